@@ -3,8 +3,13 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+
+def unknown(count: int, dtype: DTypeLike = np.float64) -> Floats:
+    """A column of NaN that takes no memory, and cannot be written to."""
+    return np.broadcast_to(np.array(np.nan, dtype), count)

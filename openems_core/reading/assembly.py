@@ -1,11 +1,15 @@
 """From rows (see `rows`) to a `History`: which are one call, which repeat, which came first."""
 
+from collections.abc import Callable, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..geography import distance_m
 from ..history import History
+from .frame import Frame
 from .roles import MOMENTS
 from .stamps import DAY_S
 
@@ -14,136 +18,178 @@ _SAME_CALL_S = 12 * 3600
 _SAME_SCENE_M = 500
 
 
-def group_calls(rows: pd.DataFrame) -> Ints:
+def group_calls(rows: Frame) -> Ints:
     """The call of each row, as numbers from 0 in no particular order.
 
     Rows with one call number are one call, unless the number has plainly been used again: half a
     day later, or at another time and place. Rows without are one call if time and place agree.
     """
-    number, time_s = rows["number"].to_numpy(), rows["steady_s"].to_numpy()
-    lat, lon = rows["lat"].to_numpy(), rows["lon"].to_numpy()
-    order = _time_order(time_s, lat, lon)
-    order = order[np.argsort(number[order], kind="stable")]
-    pairs = np.flatnonzero(np.diff(number[order]) == 0)
-    this, then = order[pairs], order[pairs + 1]
+    number, time_s = rows.pop("number"), rows["steady_s"]
+    lat, lon = rows["lat"], rows["lon"]
+    if number.min() < 0:
+        number = np.where(number < 0, -time_s.astype(np.int64), number)
+    order, new = _sorted(number, lambda tied: [time_s[tied] + _within_second(rows, tied)])
+    later = np.flatnonzero(~new)
+    this, then = order[later - 1], order[later]
     apart_s = time_s[then] - time_s[this]
-    apart_m = distance_m(lat[this], lon[this], lat[then], lon[then])
+    apart_m = np.zeros(len(later))
+    moved = (lat[this] != lat[then]) | (lon[this] != lon[then])
+    apart_m[moved] = distance_m(*(a[b[moved]] for b in (this, then) for a in (lat, lon)))
     reused = (apart_s > _SAME_CALL_S) | ((apart_s > 0) & (apart_m > _SAME_SCENE_M))
-    new = np.ones(len(rows), dtype=bool)
-    new[pairs + 1] = np.where(number[this] < 0, ~((apart_s == 0) & (apart_m < 1)), reused)
-    calls = np.empty(len(rows), dtype=np.int64)
-    calls[order] = np.cumsum(new) - 1
+    new[later] = np.where(number[this] < 0, ~(apart_m < 1), reused)
+    calls = np.empty(len(rows), dtype=np.int32)
+    calls[order] = np.cumsum(new, dtype=np.int32) - 1
     return calls
 
 
-def _time_order(time_s: Floats, lat: Floats, lon: Floats) -> Ints:
-    """By time, and within a second by place, so that the order of a file's rows has no effect."""
-    within_second = np.nan_to_num(lat + np.pi * lon) % 1
-    return np.argsort(time_s + within_second, kind="stable")
+def _sorted(key: Ints, ties: Callable[[Ints], Sequence[Any]]) -> tuple[Ints, Bools]:
+    """The stable order of `key`, and where in it a new value starts.
+
+    `ties` gives further keys, the weightiest last, for just the positions that share a value.
+    """
+    bits, least = len(key).bit_length(), int(key.min())
+    if (int(key.max()) - least).bit_length() + bits < 64:
+        # Sorting numbers that carry their own positions is several times faster than `argsort`.
+        values = np.subtract(key, least, dtype=np.int64)
+        values <<= bits
+        order = np.arange(len(key))
+        values |= order
+        values.sort()
+        np.bitwise_and(values, (1 << bits) - 1, out=order)
+        values >>= bits
+    else:
+        order = np.argsort(key, kind="stable")
+        values = key[order]
+    new = np.append(True, values[1:] != values[:-1])
+    tied = np.flatnonzero(~(new & np.append(new[1:], True)))
+    order[tied] = order[tied][np.lexsort([*ties(order[tied]), values[tied]])]
+    return order, new
 
 
-def share_places(rows: pd.DataFrame, placed: Bools) -> Bools:
+def _within_second(rows: Frame, positions: Ints) -> Floats:
+    """An order by place, so that the order of a file's rows has no effect."""
+    return np.nan_to_num(rows.at("lat", positions) + np.pi * rows.at("lon", positions)) % 1
+
+
+def share_places(rows: Frame, placed: Bools) -> Bools:
     """Give rows without a place that of their call. Returns which rows now have one."""
-    call = rows["call"].to_numpy()
-    donor = np.full(len(rows), -1)
+    if placed.all():
+        return placed
+    call = rows["call"]
+    donor = np.full(len(rows), -1, dtype=np.int32)
     donor[call[placed]] = np.flatnonzero(placed)
-    source = np.where(placed, np.arange(len(rows)), donor[call])
-    if not placed.all():
-        for axis in ("lat", "lon"):
-            rows[axis] = rows[axis].to_numpy()[source]
-    return source >= 0
+    lacking = np.flatnonzero(~placed)
+    source = donor[call[lacking]]
+    for axis in ("lat", "lon"):
+        rows[axis][lacking] = rows[axis][source]
+    found = placed.copy()
+    found[lacking] = source >= 0
+    return found
 
 
-def repeats(rows: pd.DataFrame) -> Bools:
+def repeats(rows: Frame) -> Bools:
     """Rows that tell of the same unit sent at the same moment to the same call as a fuller row."""
-    call = rows["call"].to_numpy()
-    shared = np.flatnonzero(np.bincount(call)[call] > 1)
-    some = rows.iloc[shared]
-    known = some[_TRIP_MOMENTS].notna().to_numpy().sum(axis=1)
-    units = pd.factorize(rows["unit"].cat.categories.str.lstrip("0").str.casefold())[0]
-    keys = pd.DataFrame(
-        {
-            "call": call[shared],
-            "unit": units[some["unit"].cat.codes],
-            "sent_s": some["steady_s"].to_numpy() + _sent_s(some),
-            # Units with no name that were sent together differ only in when they arrived.
-            "on_scene_s": (some["steady_s"] + some["on_scene_s"])
-            .where(some["unit"] == "")
-            .to_numpy(),
-        }
-    )
-    fullest_first = np.argsort(-known.astype(np.int8), kind="stable")
+    call = rows["call"]
+    shared = np.flatnonzero((np.bincount(call) > 1)[call])
+    labels = rows.at("unit", shared)
+    units = pd.factorize(labels.categories.str.lstrip("0").str.casefold())[0]
+    keys = pd.DataFrame({"unit": call[shared].astype(np.int64) * len(units) + units[labels.codes]})
+    twice = keys["unit"].duplicated(keep=False).to_numpy()
+    shared, keys, unnamed = shared[twice], keys[twice], (labels == "")[twice]
+    steady_s = rows.at("steady_s", shared)
+    keys["sent_s"] = steady_s + _sent_s(rows, shared)
+    # Units with no name that were sent together differ only in when they arrived.
+    keys["on_scene_s"] = np.where(unnamed, steady_s + rows.at("on_scene_s", shared), np.nan)
+    unknown = np.sum([np.isnan(rows.at(name, shared)) for name in _TRIP_MOMENTS], 0, np.int8)
+    fullest_first = np.argsort(unknown, kind="stable")
     repeated = np.zeros(len(rows), dtype=bool)
     repeated[shared[fullest_first]] = keys.iloc[fullest_first].duplicated()
     return repeated
 
 
-def _sent_s(rows: pd.DataFrame) -> Floats:
-    sent_s = rows["dispatched_s"].fillna(rows["en_route_s"]).fillna(rows["on_scene_s"])
-    return sent_s.fillna(0).to_numpy()
+def _sent_s(rows: Frame, positions: Ints) -> Floats:
+    sent_s = np.zeros(len(positions), dtype=np.float32)
+    for name in ("on_scene_s", "en_route_s", "dispatched_s"):
+        seconds = rows.at(name, positions)
+        np.copyto(sent_s, seconds, where=~np.isnan(seconds))
+    return sent_s
 
 
-def drop_disordered(rows: pd.DataFrame) -> Bools:
+def drop_disordered(rows: Frame) -> Bools:
     """Forget moments that precede an earlier step or lie a day after the call. Returns the rows."""
     disordered = np.zeros(len(rows), dtype=bool)
     latest_s = np.zeros(len(rows), dtype=np.float32)
     for column in _TRIP_MOMENTS:
-        seconds = rows[column].to_numpy()
-        wrong = (seconds < latest_s) | (seconds > DAY_S)
-        rows[column] = seconds = np.where(wrong, np.nan, seconds)
-        latest_s = np.fmax(latest_s, seconds)
+        wrong = (rows[column] < latest_s) | (rows[column] > DAY_S)
+        if wrong.any():
+            rows[column] = rows[column].copy()  # one moment may stand in for another
+            rows[column][wrong] = np.nan
+        np.fmax(latest_s, rows[column], out=latest_s)
         disordered |= wrong
     return disordered
 
 
-def build_history(rows: pd.DataFrame) -> History:
+def build_history(rows: Frame) -> History:
     """Number the calls in time order, and time each by its first ambulance on scene."""
-    steady_s = rows["steady_s"].to_numpy()
-    order = _time_order(steady_s, rows["lat"].to_numpy(), rows["lon"].to_numpy())
-    call = np.empty(len(rows), dtype=np.int64)
-    call[order] = pd.factorize(rows["call"].to_numpy()[order])[0]
-    order = order[np.argsort(call[order], kind="stable")]
-    call = call[order]
-    starts = np.flatnonzero(np.diff(call, prepend=-1))
+    order, first = _by_call(rows)
+    starts = np.flatnonzero(first)
     opening = order[starts]
-
-    late_s = steady_s[order] - steady_s[opening][call]
-    shared = np.flatnonzero(np.bincount(call)[call] > 1)
-    some = rows.iloc[order[shared]]
-    keys = (
-        some["unit"].cat.codes.to_numpy(),
-        late_s[shared] + some["en_route_s"].to_numpy(),
-        late_s[shared] + _sent_s(some),
-        late_s[shared] + some["on_scene_s"].fillna(np.inf).to_numpy(),
-        call[shared],
-    )
-    ranked = shared[np.lexsort(keys)]
-    order[shared], late_s[shared] = order[ranked], late_s[ranked]
-
-    def labels(name: str, positions: Ints) -> pd.Categorical:
-        return rows[name].array.take(positions).remove_unused_categories()
-
-    first = np.zeros(len(rows), dtype=bool)
-    first[starts] = True
-    trips = {
-        "call": call,
-        "unit": labels("unit", order),
-        "home": labels("home", order),
-        "first": first,
-        **{name: rows[name].to_numpy()[order] + late_s for name in _TRIP_MOMENTS},
-        **{name: rows[name].to_numpy()[order] for name in ("origin_lat", "origin_lon")},
-    }
-    dispatched_s, en_route_s, on_scene_s = (trips[name][starts] for name in _TRIP_MOMENTS[:3])
-    received = rows["received_s"].notna().to_numpy()[opening]
     calls = {
         # In milliseconds, the unit that a stored history comes back in.
-        "time": (1000 * rows["local_s"].to_numpy()[opening]).astype(np.int64).view("M8[ms]"),
-        "time_s": steady_s[opening],
-        "lat": rows["lat"].to_numpy()[opening],
-        "lon": rows["lon"].to_numpy()[opening],
-        "priority": labels("priority", order[starts]),
-        "dispatch_s": np.where(received, dispatched_s, np.nan),
-        "turnout_s": en_route_s - dispatched_s,
-        "travel_s": np.where(on_scene_s > en_route_s, on_scene_s - en_route_s, np.nan),
+        "time": (1000 * rows.at("local_s", opening).astype(np.int64)).view("M8[ms]"),
+        "time_s": rows.at("steady_s", opening),
+        "lat": rows.at("lat", opening),
+        "lon": rows.at("lon", opening),
     }
+    unreceived = np.isnan(rows.at("received_s", opening))
+
+    call = np.cumsum(first) - 1
+    shared = np.flatnonzero(~(first & np.append(first[1:], True)))
+    some = order[shared]
+    late_s = rows.at("steady_s", some) - calls["time_s"][call[shared]]
+    keys = (
+        rows.at("unit", some).codes,
+        late_s + rows.at("en_route_s", some),
+        late_s + _sent_s(rows, some),
+        late_s + np.fmin(rows.at("on_scene_s", some), np.inf),
+        call[shared],
+    )
+    ranks = np.lexsort(keys)
+    order[shared], late_s = some[ranks], late_s[ranks]
+    calls["priority"] = _in_use(rows.at("priority", order[starts]))
+    rows.keep(order)
+
+    trips = {"call": call, "unit": _in_use(rows["unit"]), "home": _in_use(rows["home"])}
+    trips["first"] = first
+    for name in _TRIP_MOMENTS:
+        trips[name] = rows.pop(name).astype(np.float64)
+        trips[name][shared] += late_s
+    trips |= {name: np.require(rows.pop(name), None, "W") for name in ("origin_lat", "origin_lon")}
+    dispatch_s, turnout_s, travel_s = (trips[name][starts] for name in _TRIP_MOMENTS[:3])
+    travel_s -= turnout_s
+    turnout_s -= dispatch_s
+    dispatch_s[unreceived] = travel_s[travel_s <= 0] = np.nan
+    calls |= {"dispatch_s": dispatch_s, "turnout_s": turnout_s, "travel_s": travel_s}
     return History(pd.DataFrame(calls, copy=False), pd.DataFrame(trips, copy=False))
+
+
+def _by_call(rows: Frame) -> tuple[Ints, Bools]:
+    """The rows by the time of their call and then by their own, and where each call starts."""
+    time_s = rows["steady_s"]
+    order, _ = _sorted(
+        time_s.astype(np.int64), lambda tied: [time_s[tied] + _within_second(rows, tied)]
+    )
+    call = rows.pop("call")[order]
+    opening = np.full(call.max() + 1, len(call), dtype=np.int32)
+    np.minimum.at(opening, call, np.arange(len(call), dtype=np.int32))
+    opening = opening[call]
+    together = np.argsort(opening, kind="stable")
+    opening = opening[together]
+    return order[together], np.append(True, opening[1:] != opening[:-1])
+
+
+def _in_use(labels: pd.Categorical) -> pd.Categorical:
+    """As `remove_unused_categories`, which sorts the codes."""
+    used = np.zeros(len(labels.categories), dtype=bool)
+    used[labels.codes] = True
+    return labels if used.all() else labels.set_categories(labels.categories[used])

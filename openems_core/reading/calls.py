@@ -160,36 +160,41 @@ class _Sieve:
                 f"for this reason: {reason}. Check the columns and the unit types."
             )
         if which.any():
-            self.set_aside.append((self.rows.loc[which, ["file", "row"]], reason))
-            self.rows = self.rows[~which]
+            self.set_aside.append((self.whereabouts(which), reason))
+            self.rows.keep(np.flatnonzero(~which))
+
+    def whereabouts(self, which: Bools) -> pd.DataFrame:
+        positions = np.flatnonzero(which)
+        return pd.DataFrame({name: self.rows.at(name, positions) for name in ("file", "row")})
 
     def lacks(self, column: str) -> Bools:
-        return self.rows[column].isna().to_numpy()
+        return np.isnan(self.rows[column])
 
     def drop_untimed(self) -> None:
         self.drop(self.lacks("local_s") & self.lacks("lat"), SetAside.NOT_A_CALL)
         self.drop(self.lacks("local_s"), SetAside.NO_TIME)
-        self.drop(stray_times(self.rows["local_s"].to_numpy()), SetAside.STRAY_TIME)
+        self.drop(stray_times(self.rows["local_s"]), SetAside.STRAY_TIME)
 
     def drop_other_units(
         self, wanted: tuple[str, ...] | None
     ) -> tuple[dict[str, int], tuple[str, ...]]:
         types = self.rows["unit_type"]
-        transported = self.rows["at_hospital_s"].notna()
+        transported = ~self.lacks("at_hospital_s")
         if not transported.any():
-            transported = self.rows["left_scene_s"].notna()
+            transported = ~self.lacks("left_scene_s")
         counts, chosen, warnings = choose_unit_types(types, transported, wanted)
         self.warnings += warnings
         if not counts and (warning := idle_units_warning(self.rows["unit"], transported)):
             self.warnings.append(warning)
-        self.drop((types.notna() & ~types.isin(chosen)).to_numpy(), SetAside.OTHER_UNIT)
+        self.drop(
+            np.append(~types.categories.isin(chosen), False)[types.codes], SetAside.OTHER_UNIT
+        )
         return counts, chosen
 
     def drop_unplaced(self) -> None:
-        missing, zero = self.lacks("lat"), self.rows["zero"].to_numpy()
-        stray = strays(self.rows["lat"].to_numpy(), self.rows["lon"].to_numpy())
-        if stray.any():
-            self.rows["lat"] = self.rows["lat"].mask(stray)
+        missing, zero = self.lacks("lat"), self.rows["zero"]
+        stray = strays(self.rows["lat"], self.rows["lon"])
+        self.rows["lat"][stray] = np.nan
         self.rows["call"] = group_calls(self.rows)
         lost = ~share_places(self.rows, ~missing & ~stray)
         kept = np.ones(len(lost), dtype=bool)
@@ -204,11 +209,11 @@ class _Sieve:
     def remarks(self) -> pd.DataFrame:
         rows = self.rows
         marked = {
-            Remark.UNREADABLE: rows["unreadable"].to_numpy(),
+            Remark.UNREADABLE: rows["unreadable"],
             Remark.DISORDERED: drop_disordered(rows),
-            Remark.UNTIMED: (rows["on_scene_s"] == rows["en_route_s"]).to_numpy(),
+            Remark.UNTIMED: rows["on_scene_s"] == rows["en_route_s"],
         }
-        listing: _Listing = [(rows.loc[which, ["file", "row"]], r) for r, which in marked.items()]
+        listing: _Listing = [(self.whereabouts(which), r) for r, which in marked.items()]
         return self.listed(listing, list(Remark))
 
     def listed(self, listing: _Listing, reasons: Sequence[str]) -> pd.DataFrame:

@@ -42,14 +42,16 @@ def parse_numbers(text: pa.StringArray, *, grouped: bool | None = None) -> Float
     `grouped` says whether the comma in 1,234 marks thousands. By default the other cells decide.
     """
     try:
-        numbers = _floats(text, pc.not_equal(text, ""))
+        numbers = _floats(text, pc.binary_length(text).cast(pa.bool_()))
     except pa.ArrowInvalid:
         numbers = _spelt_numbers(text, grouped)
     return np.where(np.abs(numbers) < 1e20, numbers, np.nan)
 
 
 def _floats(text: pa.StringArray, readable: pa.BooleanArray) -> Floats:
-    return pc.if_else(readable, text, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    if readable.false_count:
+        text = pc.if_else(readable, text, None)
+    return text.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
 def _spelt_numbers(text: pa.StringArray, grouped: bool | None) -> Floats:

@@ -1,13 +1,15 @@
 """Decides whether 01/02 is in January or February, for a whole file at a time."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..arrays import Ints
 from ..errors import InputError
 from .options import question
 from .scan import Scan
+from .stamps import Stamps
 
 _CHOICES = {"false": "Month first: 01/02 is 2 January", "true": "Day first: 01/02 is 1 February"}
 
@@ -59,25 +61,34 @@ def decide_day_first(scans: Sequence[Scan], answer: bool | None) -> list[bool]:
 def _proofs(scan: Scan) -> dict[bool, int]:
     """For day first (True) and month first (False), a row that can be read no other way."""
     proofs: dict[bool, int] = {}
-    for stamps in scan.stamps.values():
+    for rows, _, stamps in _either_way(scan):
         month_first, day_first = np.isfinite(stamps.day), np.isfinite(stamps.day_if_day_first)
         for order, only in ((False, month_first & ~day_first), (True, day_first & ~month_first)):
             if only.any():
-                proofs.setdefault(order, int(scan.rows[only.argmax()]))
+                proofs.setdefault(order, int(rows[only.argmax()]))
     return proofs
 
 
 def _open_role(scan: Scan) -> str | None:
     """A column whose dates depend on the order."""
-    for role, stamps in scan.stamps.items():
+    for _, role, stamps in _either_way(scan):
         if (np.abs(stamps.day - stamps.day_if_day_first) > 0).any():
             return role
     return None
 
 
+def _either_way(scan: Scan) -> Iterator[tuple[Ints, str, Stamps]]:
+    """The rows, role and stamps wherever some date is spelt like 01/02."""
+    for role in scan.stretches[0].stamps:
+        for stretch in scan.stretches:
+            stamps = stretch.stamps[role]
+            if stamps.day is not stamps.day_if_day_first:
+                yield stretch.rows, role, stamps
+
+
 def _refuse_short_years_first(scan: Scan) -> None:
     """24/01/18 is a fine date, but not if it is the last number that changes from day to day."""
-    for role in scan.stamps:
+    for role in scan.stretches[0].stamps:
         header = scan.columns[role]
         short = [
             date

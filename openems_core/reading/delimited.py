@@ -28,11 +28,13 @@ from .table import SAMPLE_ROWS, TITLE_ROWS, Cells, Chunk, Table, above_data, fin
 
 BLOCK_SIZE = 1 << 23
 _HEAD_SIZE = 1 << 20
+_PIECE_SIZE = 1 << 19
+_LONGEST_LINE = 1 << 23
 _SEPARATORS = "\t;|,"  # on a tie the first wins, as commas also stand in numbers and names
 _LINES_IN_A_CELL = 200
 _THREADS = 2
 
-csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK_SIZE))
+csv.field_size_limit(max(csv.field_size_limit(), 4 * _LONGEST_LINE))
 
 
 def open_delimited(
@@ -73,36 +75,43 @@ def _measure(
     source: Source, allowance: Allowance, progress: Progress, *, check_utf8: bool
 ) -> tuple[int, bytes]:
     """Count the lines before any is kept, so that too large a file costs no memory."""
-    lines, foreign = 0, b""
+    lines, unbroken, foreign = 0, 0, b""
     with source.open() as stream:
-        while block := stream.read(BLOCK_SIZE):
+        while piece := stream.read(_PIECE_SIZE):
             progress(0, f"Measuring {source.name}")
-            count = _count(block, "\n") or _count(block, "\r")
-            if not count and len(block) == BLOCK_SIZE:
+            count = _count(piece, "\n") or _count(piece, "\r")
+            unbroken = 0 if count else unbroken + len(piece)
+            if unbroken >= _LONGEST_LINE:
                 raise InputError(f"{source.name} has no line breaks. Export it again as CSV.")
-            allowance.spend(source.name, size=len(block), rows=count)
-            if check_utf8 and not foreign and not block.isascii():
-                # A block may start in the middle of a letter.
-                whole_lines = block[block.find(b"\n") + 1 :] if lines else block
+            allowance.spend(source.name, size=len(piece), rows=count)
+            if check_utf8 and not foreign and not _is_ascii(piece):
+                # A piece may start in the middle of a letter.
+                whole_lines = piece[piece.find(b"\n") + 1 :] if lines else piece
                 foreign = foreign_cell(whole_lines)
             lines += count
     return lines, foreign
+
+
+def _is_ascii(text: bytes) -> bool:
+    """Several times faster than `bytes.isascii`, and other threads can run meanwhile."""
+    return bool(np.frombuffer(text, np.uint8).max(initial=0) < 128)
 
 
 def _with_line_feeds(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _as_utf8(text: str | bytes) -> bytes:
-    if isinstance(text, str):
-        return text.encode()
-    return text if text.isascii() else text.decode("utf-8", ELSE_WESTERN).encode()
+def _encoded(text: str | bytes) -> bytes:
+    return text.encode() if isinstance(text, str) else text
 
 
 def _count(block: bytes, character: str) -> int:
     """Several times faster than `bytes.count`, in pieces that fit the processor's cache."""
-    pieces = np.array_split(np.frombuffer(block, np.uint8), len(block) // 250_000 + 1)
-    return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+    codes = np.frombuffer(block, np.uint8)
+    starts = range(0, len(codes), _PIECE_SIZE)
+    return sum(
+        int(np.count_nonzero(codes[at : at + _PIECE_SIZE] == ord(character))) for at in starts
+    )
 
 
 def _separator(text: str, by_role: bool) -> str:
@@ -174,6 +183,8 @@ class _Layout:
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
         def parse(block: bytes) -> Chunk:
+            if not _is_ascii(block):
+                block = block.decode("utf-8", ELSE_WESTERN).encode()
             return self._regular(block, columns) or self._irregular(block, columns)
 
         first_row = self.skipped + 1
@@ -185,18 +196,18 @@ class _Layout:
                 first_row += len(chunk.rows) + len(chunk.broken)
 
     def _blocks(self) -> Iterator[bytes]:
-        """The text below the headers as UTF-8, cut between rows."""
+        """The text below the headers, cut between rows."""
         with self.source.open() as binary:
             stream: IO[Any] = binary
             if self.encoding is not None:
                 stream = io.TextIOWrapper(binary, self.encoding, ELSE_WESTERN)
             for _ in range(self.skipped_lines):
                 stream.readline()
-            while block := _as_utf8(stream.read(BLOCK_SIZE) + stream.readline()):
+            while block := _encoded(stream.read(BLOCK_SIZE) + stream.readline()):
                 quotes = _count(block, '"') if b'"' in block else 0
                 rest: list[bytes] = []
                 while quotes % 2 and len(rest) < _LINES_IN_A_CELL:
-                    rest.append(_as_utf8(stream.readline()))
+                    rest.append(_encoded(stream.readline()))
                     quotes += rest[-1].count(b'"')
                 yield b"".join([block, *rest]).removeprefix(codecs.BOM_UTF8)
 

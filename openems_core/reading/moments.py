@@ -2,16 +2,17 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints, unknown
 from ..errors import InputError
 from ..words import counted
 from .columns import STARTS
 from .options import ReadOptions, question
 from .roles import CALL_ROLES, MOMENTS, squashed
-from .scan import Scan
+from .scan import Scan, Stretch
 from .stamps import DAY_S, Stamps
 from .zones import choose_clocks
 
@@ -32,29 +33,62 @@ class Moments:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class _Written:
+    """A stretch of rows on the clock that wrote them."""
+
+    seconds: dict[str, Floats]
+    offset_s: dict[str, Floats]
+    first_s: Floats
+    first_offset_s: Floats
+    lost: dict[str, Ints]
+    """The positions of the cells that cannot be read, in rows that have a first moment."""
+    slipped: int
+    """How many times were moved to the next day."""
+
+
 def read_moments(scan: Scan, day_first: bool, options: ReadOptions) -> Moments:
     """Join dates to clock times, carry them over midnight and apply the time zone."""
     name, count = scan.table.name, len(scan.rows)
-    written, first_s, offset_s, warnings = _as_written(scan, day_first)
+    written = _all_as_written(scan, day_first)
+    first_s = np.concatenate([part.first_s for part in written])
+    offset_s = np.concatenate([part.first_offset_s for part in written])
+    ends = np.cumsum([len(part.first_s) for part in written])
+    spans = [slice(*span) for span in pairwise([0, *ends])]
+    warnings = []
+    if slipped := sum(part.slipped for part in written):
+        warnings.append(
+            f"{name}: {counted(slipped, 'time')} just after midnight had the date of the day "
+            "before, and were moved to the next day."
+        )
     clocks, said = choose_clocks(name, first_s, offset_s, options)
     warnings += said
-    start = previous = clocks.instants(first_s, offset_s)
-    after_s = {}
+
     unreadable = np.zeros(count, dtype=bool)
-    for role in list(written):
-        stamps, written_s = scan.stamps.pop(role), written.pop(role)
-        lost = stamps.written & np.isnan(written_s) & np.isfinite(first_s)
-        if lost.sum() > 0.05 * count:
+    for role in written[0].lost:
+        pieces = zip(written, spans, strict=True)
+        lost = np.concatenate([span.start + part.lost[role] for part, span in pieces])
+        unreadable[lost] = True
+        if len(lost) > 0.05 * count:
             warnings.append(
-                f"{name}: {counted(lost.sum(), 'cell')} under “{scan.columns[role]}” cannot be "
-                f"read as a time, the first in row {scan.rows[lost.argmax()]}."
+                f"{name}: {counted(len(lost), 'cell')} under “{scan.columns[role]}” cannot be "
+                f"read as a time, the first in row {scan.rows[lost[0]]}."
             )
-        unreadable |= lost
-        own_offset_s = np.where(np.isnan(stamps.offset_s), offset_s, stamps.offset_s)
-        instants = clocks.instants(written_s, own_offset_s, previous)
-        previous = np.fmax(previous, instants)
-        if np.isfinite(instants).any():
-            after_s[role] = (instants - start).astype(np.float32)
+
+    start, local_s = np.empty(count), first_s
+    after_s: dict[str, Floats] = {role: np.empty(count, np.float32) for role in written[0].seconds}
+    for span in spans:
+        part = written.pop(0)
+        start[span] = previous = clocks.instants(part.first_s, part.first_offset_s)
+        local_s[span] = clocks.local(part.first_s, previous)
+        for role, written_s in part.seconds.items():
+            labels_s = part.offset_s[role]
+            if clocks.labels:
+                labels_s = np.where(np.isnan(labels_s), part.first_offset_s, labels_s)
+            instants = clocks.instants(written_s, labels_s, previous)
+            previous = np.fmax(previous, instants)
+            after_s[role][span] = instants - start[span]
+    after_s = {role: seconds for role, seconds in after_s.items() if not np.isnan(seconds).all()}
 
     if "duration" in scan.numbers:
         origin = _duration_start(scan, [role for role in STARTS if role in after_s], options)
@@ -62,9 +96,7 @@ def read_moments(scan: Scan, day_first: bool, options: ReadOptions) -> Moments:
             given_s = after_s[origin] + _duration_s(scan, options, warnings).astype(np.float32)
             after_s["on_scene"] = given_s
     warnings += _stand_ins(name, after_s)
-    local_s = clocks.local(first_s, start)
-    unknown = np.full(count, np.nan, dtype=np.float32)
-    after_s = {role: after_s.get(role, unknown) for role in MOMENTS}
+    after_s = {role: after_s.get(role, unknown(count, np.float32)) for role in MOMENTS}
     return Moments(local_s, start, after_s, unreadable, warnings)
 
 
@@ -81,53 +113,70 @@ def on_standard_time(files: list[Moments]) -> list[Moments]:
     ]
 
 
-def _as_written(scan: Scan, day_first: bool) -> tuple[dict[str, Floats], Floats, Floats, list[str]]:
-    """Each moment on the clock that wrote it; each row's first, with its label; and warnings."""
-
-    def day_s(stamps: Stamps) -> Floats:
-        return (stamps.day_if_day_first if day_first else stamps.day).astype(np.float64) * DAY_S
-
-    first_s = np.full(len(scan.rows), np.nan)
-    offset_s = np.full(len(scan.rows), np.nan, dtype=np.float32)
-    date_s = day_s(scan.stamps["date"]) if "date" in scan.stamps else first_s.copy()
-    written, slipped = {}, 0
-    for role in (role for role in MOMENTS if role in scan.stamps):
-        stamps = scan.stamps[role]
-        # Spreadsheets write midnight as a bare date, but a column of bare dates has no times.
-        timed = (stamps.second > 0).any()
-        seconds = day_s(stamps) + (np.nan_to_num(stamps.second) if timed else np.nan)
-        bare = np.flatnonzero(np.isfinite(stamps.second) & ~stamps.dated)
-        soon_after = first_s[bare] + (stamps.second[bare] - first_s[bare] + 7200) % DAY_S - 7200
-        seconds[bare] = np.where(
-            np.isnan(soon_after), date_s[bare] + stamps.second[bare], soon_after
-        )
-        behind = first_s - seconds
-        past_midnight = (behind > DAY_S - _MIDNIGHT_SLIP_S) & (behind < DAY_S)
-        past_midnight[past_midnight] = (
-            seconds[past_midnight] // DAY_S == first_s[past_midnight] // DAY_S
-        )
-        seconds[past_midnight] += DAY_S
-        slipped += past_midnight.sum()
-        written[role] = seconds
-        if role in STARTS:
-            first = np.isnan(first_s) & np.isfinite(seconds)
-            first_s[first], offset_s[first] = seconds[first], stamps.offset_s[first]
-    if not np.isfinite(first_s).any():
-        raise _no_times(scan)
-    warning = (
-        f"{scan.table.name}: {counted(slipped, 'time')} just after midnight had the date of the "
-        "day before, and were moved to the next day."
-    )
-    return written, first_s, offset_s, [warning] if slipped else []
+def _all_as_written(scan: Scan, day_first: bool) -> list[_Written]:
+    """Empties the scan's stretches as it goes."""
+    stretches = scan.stretches
+    # Spreadsheets write midnight as a bare date, but a column of bare dates has no times.
+    timed = {
+        role: any((stretch.stamps[role].second > 0).any() for stretch in stretches)
+        for role in MOMENTS
+        if role in scan.columns
+    }
+    start = next(role for role in STARTS if role in timed)
+    dated = any(stretch.stamps[start].dated.any() for stretch in stretches)
+    written = []
+    while stretches:
+        written.append(_as_written(stretches.pop(0), timed, day_first))
+    if all(np.isnan(part.first_s).all() for part in written):
+        raise _no_times(scan, start, only_clock=timed[start] and not dated)
+    return written
 
 
-def _no_times(scan: Scan) -> InputError:
-    role = next(role for role in STARTS if role in scan.columns)
+def _as_written(stretch: Stretch, timed: dict[str, bool], day_first: bool) -> _Written:
+    def day_s(stamps: Stamps, which: Ints | slice) -> Floats:
+        day = stamps.day_if_day_first if day_first else stamps.day
+        return np.multiply(day[which], DAY_S, dtype=np.float64)
+
+    count = len(stretch.rows)
+    first_s, first_offset_s = unknown(count), unknown(count, np.float32)
+    written, missing, slipped = {}, {}, 0
+    for role in timed:
+        stamps = stretch.stamps[role]
+        written[role] = seconds = day_s(stamps, slice(None))
+        seconds += stamps.second if timed[role] else np.nan
+        missing[role] = partial = np.flatnonzero(np.isnan(seconds) & stamps.written)
+        if len(partial):
+            clock_s = stamps.second[partial]
+            dates = stretch.stamps.get("date")
+            on_the_date = clock_s + (day_s(dates, partial) if dates else np.nan)
+            soon_after = first_s[partial] + (clock_s - first_s[partial] + 7200) % DAY_S - 7200
+            seconds[partial] = np.where(
+                stamps.dated[partial],
+                day_s(stamps, partial) if timed[role] else np.nan,
+                np.where(np.isnan(soon_after), on_the_date, soon_after),
+            )
+        behind = np.flatnonzero(first_s - seconds > DAY_S - _MIDNIGHT_SLIP_S)
+        if len(behind):
+            past_midnight = behind[seconds[behind] // DAY_S == first_s[behind] // DAY_S]
+            seconds[past_midnight] += DAY_S
+            slipped += len(past_midnight)
+        if role in STARTS and (lacking := np.isnan(first_s)).any():
+            first = lacking & np.isfinite(seconds)
+            first_s = np.where(first, seconds, first_s)
+            first_offset_s = np.where(first, stamps.offset_s, first_offset_s)
+    lost: dict[str, Ints] = {
+        role: cells[np.isnan(written[role][cells]) & np.isfinite(first_s[cells])]
+        for role, cells in missing.items()
+    }
+    offset_s = {role: stretch.stamps[role].offset_s for role in timed}
+    return _Written(written, offset_s, first_s, first_offset_s, lost, slipped)
+
+
+def _no_times(scan: Scan, role: str, *, only_clock: bool) -> InputError:
     header = scan.columns[role]
     example = next(iter(scan.table.examples(header)), "")[:40]
     choices = {header: header for header in scan.table.headers}
-    stamps = scan.stamps[role]
-    if (stamps.second > 0).any() and not stamps.dated.any():
+    if only_clock:
         text = (
             f"“{header}” has times of day like {example}, and no date. Which column has the date?"
         )

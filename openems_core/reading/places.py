@@ -1,11 +1,12 @@
 """Turns the coordinates of a file into degrees, and finds those that cannot be right."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..geography import distance_m
 from ..words import counted
@@ -14,6 +15,7 @@ from .roles import squashed
 from .table import Table
 
 _NEVER_STRAY_M = 100_000
+_SAMPLE = 10_000
 _LARGEST_PROJECTED = 21_000_000  # half the equator in metres, and more than any State Plane feet
 _WEST_WITHOUT_SIGN = "longitudeofemergency"  # Austin's dispatch system
 
@@ -32,18 +34,19 @@ class Places:
 def read_places(
     table: Table,
     headers: tuple[str, ...],
-    pairs: Floats,
+    pairs: Sequence[Floats],
     options: ReadOptions,
     near: Places | None = None,
 ) -> Places:
-    """Places from `pairs`[rows, 2], read from a latitude and a longitude column or from one.
+    """Places from two arrays, read from a latitude and a longitude column or from one.
 
-    Places `near` these, if given, settle the order and the sign without a question.
+    The arrays are written to. Places `near` these, if given, settle the order and the sign
+    without a question.
     """
-    y, x = pairs.T
+    y, x = pairs
     zero = ((y == 0) | (x == 0)) & ~_by_a_zero_line(y, x)
     known = np.isfinite(y) & np.isfinite(x) & ~zero
-    y, x = np.where(known, y, np.nan), np.where(known, x, np.nan)
+    y[~known] = x[~known] = np.nan
     if not known.any():
         return Places(y, x, zero, [])
     where = f"{table.name}: the places in “{'” and “'.join(headers)}”"
@@ -96,28 +99,45 @@ def read_places(
     return Places(*_unswapped(where, y, x, warnings), zero, warnings)
 
 
-def strays(lat: Floats, lon: Floats) -> Bools:
-    """Which places are off the globe, or implausibly far from the others."""
-    off_globe = (np.abs(lat) > 90) | (np.abs(lon) > 180)
-    if not (known := np.isfinite(lat) & ~off_globe).any():
+def strays(lat: Floats, lon: Floats, among: Places | None = None) -> Bools:
+    """Which places are off the globe, or implausibly far from the others or from those `among`."""
+    off_globe = _beyond(lat, 0, 90) | _beyond(lon, 0, 180)
+    if (extent := _extent(*((among.lat, among.lon) if among else (lat, lon)))) is None:
         return off_globe
-    centre, reach_m = _extent(lat[known], lon[known])
+    centre, reach_m = extent
     # Most places are so near that the costly distance is not needed.
-    doubtful = np.flatnonzero(np.abs(lat - centre[0]) + np.abs(lon - centre[1]) > 0.85)
+    doubtful = np.flatnonzero(_beyond(lat, centre[0], 0.6) | _beyond(lon, centre[1], 0.6))
     off_globe[doubtful] |= distance_m(lat[doubtful], lon[doubtful], *centre) > reach_m
     return off_globe
 
 
-def _extent(lat: Floats, lon: Floats) -> tuple[tuple[float, float], float]:
-    """The middle of the places, and how far from it one may lie."""
-    centre = _middle(lat), _middle(lon)
-    away_m = distance_m(_thinned(lat), _thinned(lon), *centre)
+def _beyond(values: Floats, middle: float, reach: float) -> Bools:
+    return (values < middle - reach) | (values > middle + reach)
+
+
+def _extent(lat: Floats, lon: Floats) -> tuple[tuple[float, float], float] | None:
+    """The middle of the places on the globe, if any, and how far from it one may lie."""
+    some = _some_known(lat)
+    some = some[(np.abs(lat[some]) <= 90) & (np.abs(lon[some]) <= 180)]
+    if not len(some):
+        return None
+    centre = _middle(lat[some]), _middle(lon[some])
+    away_m = distance_m(lat[some], lon[some], *centre)
     return centre, max(_NEVER_STRAY_M, 20 * float(np.median(away_m)))
 
 
+def _some_known(values: Floats) -> Ints:
+    """The positions of up to 10,000 known values, evenly spread."""
+    some = np.arange(0, len(values), len(values) // _SAMPLE + 1)
+    known = some[np.isfinite(values[some])]
+    if 2 * len(known) > len(some):
+        return known
+    known = np.flatnonzero(np.isfinite(values))
+    return known[:: len(known) // _SAMPLE + 1]
+
+
 def _thinned(values: Floats) -> Floats:
-    known = values[np.isfinite(values)]
-    return known[:: len(known) // 10_000 + 1]
+    return values[_some_known(values)]
 
 
 def _middle(values: Floats) -> float:
@@ -203,7 +223,9 @@ def _projected(where: str, y: Floats, x: Floats, epsg: int) -> tuple[Floats, Flo
 def _unswapped(where: str, lat: Floats, lon: Floats, warnings: list[str]) -> tuple[Floats, Floats]:
     """Put right the single rows that lie among the others only with their coordinates swapped."""
     far = np.flatnonzero(strays(lat, lon))
-    centre, reach_m = _extent(lat, lon)
+    if not len(far) or (extent := _extent(lat, lon)) is None:
+        return lat, lon
+    centre, reach_m = extent
     rows = far[(np.abs(lon[far]) <= 90) & (distance_m(lon[far], lat[far], *centre) <= reach_m)]
     if len(rows):
         lat[rows], lon[rows] = lon[rows], lat[rows]

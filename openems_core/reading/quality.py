@@ -16,6 +16,7 @@ from .zones import daily_pattern_warning
 _GAP_CALLS = 20  # even among a million real lulls, none would be expected to miss so many
 _GAP_HOURS = 3
 _STRAY_DAYS = 180
+_SAMPLE = 20_000
 
 
 class SetAside(StrEnum):
@@ -52,7 +53,7 @@ class Gap:
 
 def stray_times(time_s: Floats) -> Bools:
     """The few calls at either end that half a year separates from the rest: mistyped years."""
-    day = (time_s // DAY_S).astype(np.int64)
+    day = (time_s / DAY_S).astype(np.int64)
     days = np.flatnonzero(counts := np.bincount(day))
     before = np.cumsum(counts[days])[:-1]
     breaks = np.diff(days) > _STRAY_DAYS
@@ -64,31 +65,33 @@ def stray_times(time_s: Floats) -> Bools:
 
 def find_gaps(calls: pd.DataFrame) -> tuple[Gap, ...]:
     """Stretches in which the usual rate for those hours would have brought many calls."""
+    lengths_s = np.diff(calls["time_s"].to_numpy())
+    long = np.flatnonzero(lengths_s >= _GAP_HOURS * 3600)
+    if not len(long):
+        return ()
     times = calls["time"].to_numpy("M8[s]")
     hours = np.arange(times.min().astype("M8[h]"), times.max().astype("M8[h]") + 1)
     week_hour = hour_of_week(hours)
-    counts = np.bincount((times.astype("M8[h]") - hours[0]).astype(int), minlength=len(hours))
+    counts = np.bincount((times - hours[0]).view(np.int64) // 3600, minlength=len(hours))
     # A short history has few weeks to average over, so each hour of the day is pooled.
     slot = week_hour if len(hours) > 8 * HOURS_PER_WEEK else week_hour % 24
     rate = np.bincount(slot, counts) / np.maximum(np.bincount(slot), 1)
     expected = np.concatenate([[0], np.cumsum(rate[slot])])
-    lengths_h = np.diff(calls["time_s"].to_numpy()) / 3600
     gaps = []
-    long = np.flatnonzero(lengths_h >= _GAP_HOURS)
     ends_h = (times[np.stack([long, long + 1])] - hours[0]) / np.timedelta64(1, "h")
     missing = np.diff(np.interp(ends_h, np.arange(len(expected)), expected), axis=0)[0]
     for call, count in zip(
         long[missing >= _GAP_CALLS], missing[missing >= _GAP_CALLS], strict=True
     ):
         start, end = (str(time).replace("T", " ") for time in times[call : call + 2])
-        gaps.append(Gap(start, end, float(lengths_h[call]), round(count)))
+        gaps.append(Gap(start, end, float(lengths_s[call] / 3600), round(count)))
     return tuple(gaps)
 
 
 def history_warnings(history: History, gaps: tuple[Gap, ...], zone: str | None) -> list[str]:
     """What a planner should know before relying on `history`."""
     calls, trips = history.calls, history.trips
-    local_s = calls["time"].to_numpy("M8[s]").astype(np.int64).astype(float)
+    local_s = calls["time"].to_numpy("M8[ms]").view(np.int64) / 1000
     warnings = [daily_pattern_warning(local_s)]
     if gaps:
         longest = max(gaps, key=lambda gap: gap.hours)
@@ -102,7 +105,10 @@ def history_warnings(history: History, gaps: tuple[Gap, ...], zone: str | None) 
             "No time zone is set. If your clocks change for daylight saving, set it, so that "
             "trips during the change are not an hour out."
         )
-    timed = calls["travel_s"].notna().mean()
+    travel_s = calls["travel_s"].to_numpy()
+    timed = np.count_nonzero(np.isfinite(travel_s)) / len(calls)
+    some_s = travel_s[:: int(timed * len(calls)) // _SAMPLE + 1]
+    some_s = some_s[np.isfinite(some_s)]
     if timed == 0:
         warnings.append(
             "No response is timed, so travel times cannot be calibrated, and the simulation "
@@ -110,12 +116,12 @@ def history_warnings(history: History, gaps: tuple[Gap, ...], zone: str | None) 
         )
     elif timed < 0.5:
         warnings.append(f"Only {percent(timed, 0)} of the calls have a timed response.")
-    if timed and not 30 <= (typical_s := calls["travel_s"].median()) <= 3600:
+    if len(some_s) and not 30 <= (typical_s := float(np.median(some_s))) <= 3600:
         warnings.append(
             f"The typical trip to a call takes {minutes_seconds(typical_s)}, which is not "
             "plausible. Check which columns are taken as en route and on scene."
         )
-    elif timed * len(calls) >= 20 and not (calls["travel_s"] % 60 > 0).any():
+    elif len(some_s) >= 20 and not (some_s % 60).any():
         warnings.append(
             "Times are given to the minute only, which blurs the calibration. Export them with "
             "seconds if you can."

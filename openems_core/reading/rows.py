@@ -10,44 +10,46 @@ unit, unit_type, priority, home     categories; unit_type is NaN in a file witho
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from pandas.api.types import union_categoricals
 
-from ..arrays import Ints
-from .cells import BLANKS
+from ..arrays import Ints, unknown
+from .call_numbers import are_rounded, call_codes
 from .dates import decide_day_first
+from .frame import Frame
 from .moments import Moments, on_standard_time, read_moments
 from .options import ReadOptions, question
 from .places import Places, read_places, strays
-from .scan import Scan, has_rounded_call_numbers
+from .scan import Scan
 from .unit_types import UNTYPED
 
 _LABELS = ("unit", "unit_type", "priority", "home")
 
 
-def join_rows(scans: Sequence[Scan], options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+def join_rows(scans: Sequence[Scan], options: ReadOptions) -> tuple[Frame, list[str]]:
     """Settle what holds for each whole file, and put the files end to end. Empties the scans."""
     warnings: list[str] = []
     orders = decide_day_first(scans, options.day_first)
     moments = [read_moments(s, order, options) for s, order in zip(scans, orders, strict=True)]
     moments = on_standard_time(moments)
-    frames = [
-        _frame(file, scan, moments[file], options, warnings) for file, scan in enumerate(scans)
-    ]
-    rows = pd.concat(frames, ignore_index=True)
+    files = [_columns(n, scan, moments.pop(0), options, warnings) for n, scan in enumerate(scans)]
+    rows = Frame(files[0] if len(files) == 1 else _end_to_end(files))
     for role in _LABELS:
         rows[role] = union_categoricals([_labels(s, role) for s in scans], sort_categories=True)
     rows["number"] = _call_codes(scans, warnings)
     return rows, warnings
 
 
-def _frame(
+def _end_to_end(files: list[dict[str, Any]]) -> dict[str, Any]:
+    return {name: np.concatenate([file.pop(name) for file in files]) for name in list(files[0])}
+
+
+def _columns(
     file: int, scan: Scan, moments: Moments, options: ReadOptions, warnings: list[str]
-) -> pd.DataFrame:
+) -> dict[str, Any]:
     places = _places(scan, ("lat", "lon", "place"), options)
     if not np.isfinite(places.lat).any():
         role = "place" if "place" in scan.columns else "lat"
@@ -58,13 +60,13 @@ def _frame(
             {header: header for header in scan.table.headers},
         )
     origins = _places(scan, ("origin_lat", "origin_lon", "origin"), options, near=places)
-    lost = strays(np.append(places.lat, origins.lat), np.append(places.lon, origins.lon))
-    lost = lost[len(scan.rows) :]
-    origins.lat[lost] = origins.lon[lost] = np.nan
+    if np.isfinite(origins.lat).any():
+        lost = strays(origins.lat, origins.lon, among=places)
+        origins.lat[lost] = origins.lon[lost] = np.nan
     warnings += [*moments.warnings, *places.warnings, *origins.warnings]
-    columns = {
-        "file": np.full(len(scan.rows), file, dtype=np.int32),
-        "row": scan.rows.astype(np.int32),
+    return {
+        "file": np.broadcast_to(np.int32(file), len(scan.rows)),
+        "row": scan.rows,
         "local_s": moments.local_s,
         "steady_s": moments.steady_s,
         **{f"{role}_s": seconds for role, seconds in moments.after_s.items()},
@@ -75,7 +77,6 @@ def _frame(
         "origin_lat": origins.lat,
         "origin_lon": origins.lon,
     }
-    return pd.DataFrame(columns, copy=False)
 
 
 def _places(
@@ -84,9 +85,9 @@ def _places(
     lat, lon, both = roles
     present = [role for role in roles if role in scan.numbers]
     if present not in ([lat, lon], [both]):
-        unknown = np.full(len(scan.rows), np.nan)
-        return Places(unknown, unknown.copy(), np.zeros(len(unknown), dtype=bool), [])
-    pairs = np.column_stack([scan.numbers.pop(role) for role in present])
+        count = len(scan.rows)
+        return Places(unknown(count), unknown(count), np.zeros(count, dtype=bool), [])
+    pairs = [*scan.numbers.pop(both).T] if both in present else [*map(scan.numbers.pop, present)]
     headers = tuple(scan.columns[role] for role in present)
     return read_places(scan.table, headers, pairs, options, near)
 
@@ -103,20 +104,18 @@ def _labels(scan: Scan, role: str) -> pd.Categorical:
 
 def _call_codes(scans: Sequence[Scan], warnings: list[str]) -> Ints:
     """A code per call number. Numbers are of no use unless every file has them intact."""
-    chunks = []
+    parts = []
     for scan in scans:
-        if scan.call_numbers is None:
+        if not scan.call_numbers:
             break
-        if has_rounded_call_numbers(scan.table, scan.columns["call"]):
+        if are_rounded(scan.table.examples(scan.columns["call"])):
             warnings.append(
                 f"{scan.table.name}: a spreadsheet has rounded the call numbers, so rows were "
                 "matched to calls by time and place."
             )
             break
-        chunks += scan.call_numbers.chunks
+        parts += scan.call_numbers
+        scan.call_numbers.clear()
     else:
-        numbers = pa.chunked_array(chunks).dictionary_encode().combine_chunks()
-        blank = pc.is_in(pc.utf8_lower(numbers.dictionary), pa.array(sorted(BLANKS)))
-        codes = numbers.indices.to_numpy()
-        return np.where(blank.to_numpy(zero_copy_only=False)[codes], -1, codes)
-    return np.full(sum(len(scan.rows) for scan in scans), -1)
+        return call_codes(parts)
+    return np.broadcast_to(-1, sum(len(scan.rows) for scan in scans))

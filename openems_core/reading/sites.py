@@ -125,8 +125,8 @@ def _places(
     headers = tuple(columns[role] for role in ("lat", "lon", "place") if role in columns)
     texts = [pa.array(cells[header].tolist(), pa.string()) for header in headers]
     if "place" in columns:
-        return read_places(table, headers, parse_pairs(texts[0]), options)
-    return read_places(table, headers, np.column_stack([*map(parse_numbers, texts)]), options)
+        return read_places(table, headers, [*parse_pairs(texts[0]).T], options)
+    return read_places(table, headers, [*map(parse_numbers, texts)], options)
 
 
 def _is_footer(row: pd.Series) -> bool:

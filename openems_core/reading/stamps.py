@@ -5,16 +5,15 @@ pattern finds the fields of each shape once, and NumPy then reads the digits of 
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, unknown
 from .cells import is_blank, parse_numbers
 
 DAY_S = 86_400
@@ -24,6 +23,7 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "edt": -4, "est": -5, "cdt": -5, "cst": -6}
 _ZONE_HOURS |= {"mdt": -6, "mst": -7, "pdt": -7, "pst": -8, "cet": 1, "cest": 2}
 _LONGEST = 80
+_LOWER_CASE = np.uint8(0x20)
 _HASH_FACTOR = np.uint64(1_099_511_628_211)
 _TO_SHAPE = np.arange(256, dtype=np.uint8)
 _TO_SHAPE[ord("0") : ord("9")] = ord("9")
@@ -54,6 +54,8 @@ _BETWEEN = r"t|:|,?\s+(?:at |- )?"
 
 _Fields = dict[str, tuple[int, str]]
 """Each field of a shape: where it starts, and its text."""
+_Parts = dict[str, Floats]
+"""Those of the parts of `Stamps` that some cells have."""
 
 
 @dataclass(frozen=True)
@@ -70,11 +72,6 @@ class Stamps:
     written: Bools
     """Whether the cell holds anything, readable or not."""
 
-    @classmethod
-    def joined(cls, parts: Sequence["Stamps"]) -> "Stamps":
-        """The parts end to end."""
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
     @property
     def dated(self) -> Bools:
         """Which cells hold a date, in one order or the other."""
@@ -82,34 +79,50 @@ class Stamps:
 
 
 def parse_stamps(text: pa.StringArray) -> Stamps:
-    """Read a column of text."""
-    parts = np.full((4, len(text)), np.nan, dtype=np.float32)
-    written = pc.binary_length(text).to_numpy() > 0
-    for shape, rows, characters in _by_shape(text):
+    """Read a column of text. The parts may share memory, so they must not be written to."""
+    lengths = np.diff(_offsets(text))
+    written = lengths > 0
+    shapes: list[tuple[Ints, _Parts]] = []
+    for shape, rows, characters in _by_shape(text, lengths):
         if found := _fields(shape):
-            read = _read_fields(found, characters)
+            shapes.append((rows, _read_fields(found, characters)))
         elif re.fullmatch(r"\s*9+([.,]9+)?(e[-+]?9+)?\s*", shape):
-            read = _read_numbers(parse_numbers(text.take(rows), grouped=False))
+            shapes.append((rows, _read_numbers(parse_numbers(text.take(rows), grouped=False))))
         else:
             written[rows] = not is_blank(shape)
-            continue
-        for part, values in zip(parts, read, strict=True):
-            part[rows] = values
-    day, day_if_day_first, second, offset_s = parts
-    return Stamps(day, day_if_day_first, second, offset_s, written)
+
+    def column(name: str, otherwise: str = "") -> Floats:
+        pieces = [(rows, parts.get(name, parts.get(otherwise))) for rows, parts in shapes]
+        known = [(rows, values) for rows, values in pieces if values is not None]
+        if not known:
+            return unknown(len(text), np.float32)
+        if len(known[0][0]) == len(text):
+            return known[0][1]
+        whole = np.full(len(text), np.nan, dtype=np.float32)
+        for rows, values in known:
+            whole[rows] = values
+        return whole
+
+    day = column("day")
+    either_way = any("day_if_day_first" in parts for _, parts in shapes)
+    day_if_day_first = column("day_if_day_first", otherwise="day") if either_way else day
+    return Stamps(day, day_if_day_first, column("second"), column("offset_s"), written)
 
 
-def _by_shape(text: pa.StringArray) -> Iterator[tuple[str, Ints, Ints]]:
+def _by_shape(text: pa.StringArray, lengths: Ints) -> Iterator[tuple[str, Ints, Ints]]:
     """Each shape, the rows that have it, and their bytes[position, row]."""
-    lengths = pc.binary_length(text).to_numpy()
-    counts = np.bincount(np.minimum(lengths, _LONGEST + 1))
-    for length in np.flatnonzero(counts[1 : _LONGEST + 1]) + 1:
+    longest = int(lengths.max(initial=0))
+    # Empty cells take no bytes, so usually the column's own bytes are the matrix.
+    alone = longest * np.count_nonzero(lengths) == len(_bytes(text))
+    for length in [longest] if alone else pd.unique(lengths):
+        if not 0 < length <= _LONGEST:
+            continue
         rows = np.flatnonzero(lengths == length)
-        # Empty cells take no bytes, so usually the column's own bytes are the matrix.
-        alone = len(rows) + counts[0] == len(text)
         characters = _bytes(text if alone else text.take(rows)).reshape(-1, length).T.copy()
         low, high = characters.min(axis=1), characters.max(axis=1)
         mixed = (low != high) & ((low < ord("0")) | (high > ord("9")))
+        if length > 2 and mixed[-2] and _end_in_am_or_pm(characters):
+            mixed[-2] = False
         if not mixed.any():
             yield _shape(characters[:, 0]), rows, characters
             continue
@@ -122,10 +135,19 @@ def _by_shape(text: pa.StringArray) -> Iterator[tuple[str, Ints, Ints]]:
             yield _shape(characters[:, group[0]]), rows[group], characters.take(group, axis=1)
 
 
+def _end_in_am_or_pm(characters: Ints) -> bool:
+    """Such cells count as one shape, since the letter is read like a digit."""
+    half, last = characters[-2:] | _LOWER_CASE
+    return bool((((half == ord("a")) | (half == ord("p"))) & (last == ord("m"))).all())
+
+
+def _offsets(text: pa.StringArray) -> Ints:
+    return np.frombuffer(text.buffers()[1], np.int32)[text.offset : text.offset + len(text) + 1]
+
+
 def _bytes(text: pa.StringArray) -> Ints:
-    _, offsets, data = text.buffers()
-    start, end = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]]
-    return np.frombuffer(data, np.uint8)[start:end]
+    offsets = _offsets(text)
+    return np.frombuffer(text.buffers()[2], np.uint8)[offsets[0] : offsets[-1]]
 
 
 def _shape(cell: Ints) -> str:
@@ -155,33 +177,41 @@ def _fields(shape: str) -> _Fields | None:
     return None
 
 
-def _read_fields(fields: _Fields, characters: Ints) -> Floats:
-    """The four parts of `Stamps` for cells that all have one shape."""
+def _read_fields(fields: _Fields, characters: Ints) -> _Parts:
+    """The parts of cells that all have one shape."""
     found = {name: text for name, (_, text) in fields.items()}
     count = characters.shape[1]
 
     def number(name: str) -> Ints:
+        """In the smallest type that holds it, as arithmetic on bytes is the quickest."""
         if name not in fields:
-            return np.zeros(count, dtype=np.int32)
+            return np.zeros(count, dtype=np.uint8)
         start, digits = fields[name]
-        value = characters[start].astype(np.int32)
+        value = characters[start] - ord("0")
+        if len(digits) > 2:
+            value = value.astype(np.int16)
         for position in range(start + 1, start + len(digits)):
             value *= 10
-            value += characters[position]
-        return value - ord("0") * int("1" * len(digits))
+            value += characters[position] - ord("0")
+        return value
 
-    parts = np.full((4, count), np.nan, dtype=np.float32)
+    def seconds(hours: Ints, minutes: Ints) -> Floats:
+        return (np.int16(60) * hours + minutes) * np.float32(60)
+
+    parts: _Parts = {}
     if "hour" in found:
         hour, minute, second = number("hour"), number("minute"), number("second")
         if "half" in found:
-            hour = np.where(hour > 12, hour, hour % 12 + 12 * (found["half"] == "p"))
-        clock_s = 3600 * hour + 60 * minute + second + (number("tenths") >= 5)
-        parts[2] = np.where((clock_s <= DAY_S) & (minute < 60) & (second <= 60), clock_s, np.nan)
+            afternoon = characters[fields["half"][0]] | _LOWER_CASE == ord("p")
+            hour += np.uint8(12) * (afternoon & (hour < 12))
+            hour *= afternoon | (hour != 12)
+        parts["second"] = clock_s = seconds(hour, minute) + (second + (number("tenths") >= 5))
+        clock_s[(clock_s > DAY_S) | (minute >= 60) | (second > 60)] = np.nan
     if "sign" in found:
-        offset_s = 3600 * number("zone_hour") + 60 * number("zone_minute")
-        parts[3] = offset_s if found["sign"] == "+" else -offset_s
+        offset_s = seconds(number("zone_hour"), number("zone_minute"))
+        parts["offset_s"] = offset_s if found["sign"] == "+" else -offset_s
     elif found.get("zone") in _ZONE_HOURS:
-        parts[3] = 3600 * _ZONE_HOURS[found["zone"]]
+        parts["offset_s"] = np.broadcast_to(np.float32(3600 * _ZONE_HOURS[found["zone"]]), count)
     if "year" not in found:
         return parts
 
@@ -190,22 +220,28 @@ def _read_fields(fields: _Fields, characters: Ints) -> Floats:
         year = year + np.where(year < 70, 2000, 1900)
     if "either" in found:
         either, other = number("either"), number("other")
-        parts[0], parts[1] = _days(year, either, other), _days(year, other, either)
+        days = {"day": _days(year, either, other), "day_if_day_first": _days(year, other, either)}
     else:
         month = number("month") + (_MONTHS.index(found["name"]) + 1 if "name" in found else 0)
-        parts[:2] = _days(year, month, number("day"))
-    if "hour" in found and np.isnan(parts[:3]).any():
-        # Spreadsheets and databases put a bare clock time on their day zero.
-        bare_clock = ((year == 1899) | (year == 1900) | (year == 1970)) & (parts[2] > 0)
-        undated = np.isnan(parts[0]) & np.isnan(parts[1])
-        parts[:, np.isnan(parts[2]) | (undated & ~bare_clock)] = np.nan
+        days = {"day": _days(year, month, number("day"))}
+    parts |= days
+    if "hour" in found:
+        undated = np.logical_and.reduce([np.isnan(day) for day in days.values()])
+        if (unread := undated | np.isnan(clock_s)).any():
+            # Spreadsheets and databases put a bare clock time on their day zero.
+            unread &= ~(np.isin(year, (1899, 1900, 1970)) & (clock_s > 0))
+            parts = {name: np.where(unread, np.nan, values) for name, values in parts.items()}
     return parts
 
 
 def _days(year: Ints, month: Ints, day: Ints) -> Floats:
     """Days since 1970, NaN for dates that do not exist or that no call can have."""
-    years = np.minimum(np.maximum(year - (_FIRST_YEAR - 1), 0), len(_CALENDAR) - 1)
-    return _CALENDAR.ravel().take((years * 14 + np.minimum(month, 13)) * 33 + np.minimum(day, 32))
+    _, months, days = _CALENDAR.shape
+    in_year = month * np.int16(days) + day
+    in_year *= (month < months) & (day < days)
+    return _CALENDAR.take(
+        (year - np.int32(_FIRST_YEAR - 1)) * (months * days) + in_year, mode="clip"
+    )
 
 
 def _calendar() -> Floats:
@@ -221,17 +257,16 @@ def _calendar() -> Floats:
 _CALENDAR = _calendar()
 
 
-def _read_numbers(values: Floats) -> Floats:
-    """The four parts of `Stamps` for Excel serials and for Unix time in any unit."""
-    parts = np.full((4, len(values)), np.nan)
-    earliest, latest = (float(day) * DAY_S for day in (_CALENDAR[1, 1, 1], _CALENDAR[-2, 12, 31]))
+def _read_numbers(values: Floats) -> _Parts:
+    """The parts of Excel serials and of Unix time in any unit."""
+    day, second, offset_s = np.full((3, len(values)), np.nan, dtype=np.float32)
+    earliest, latest = (float(end) * DAY_S for end in (_CALENDAR[1, 1, 1], _CALENDAR[-2, 12, 31]))
     readings = [((values - _EXCEL_EPOCH_DAY) * DAY_S, np.nan)]
     readings += [(values / per_second, 0) for per_second in (1, 1e3, 1e6, 1e9)]
-    for seconds, offset_s in readings:
+    for seconds, label_s in readings:
         fits = (seconds >= earliest) & (seconds < latest)
-        parts[0, fits], parts[2, fits] = np.divmod(np.floor(seconds[fits] + 0.5), DAY_S)
-        parts[3, fits] = offset_s
-    parts[1] = parts[0]
+        day[fits], second[fits] = np.divmod((seconds[fits] + 0.5).astype(np.int64), DAY_S)
+        offset_s[fits] = label_s
     share_of_day = (values > 0) & (values < 1)
-    parts[2, share_of_day] = np.round(values[share_of_day] * DAY_S)
-    return parts
+    second[share_of_day] = np.round(values[share_of_day] * DAY_S)
+    return {"day": day, "second": second, "offset_s": offset_s}

@@ -2,8 +2,10 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
+from ..arrays import Bools
 from ..errors import InputError
 from ..words import counted
 from .options import question
@@ -14,15 +16,16 @@ _AMBULANCE_NAME = re.compile(r"medi|amb|\b(als|bls|ems|micu|private)\b|(?<!non-)
 
 
 def choose_unit_types(
-    types: pd.Series, transported: pd.Series, wanted: tuple[str, ...] | None
+    types: pd.Categorical, transported: Bools, wanted: tuple[str, ...] | None
 ) -> tuple[dict[str, int], tuple[str, ...], list[str]]:
     """The rows of each type, the types to keep, and warnings. `types` is NaN without a column."""
-    counts = {str(name): int(rows) for name, rows in types.value_counts().items() if rows}
+    tally = _tally(types, transported).sort_values("rows", ascending=False, kind="stable")
+    counts = {str(name): int(rows) for name, rows in tally["rows"].items()}
     if wanted is not None:
         return counts, _as_spelt(wanted, counts), []
     if len(counts) <= 1:
         return counts, tuple(counts), []
-    shares = transported.groupby(types, observed=True).mean()
+    shares = tally["transports"] / tally["rows"]
     if shares.max() > 0:
         least = min(_TRANSPORT_SHARE, shares.max() / 2)
         return counts, tuple(name for name in counts if shares[name] >= least), []
@@ -38,6 +41,17 @@ def choose_unit_types(
         "unit_types",
         {name: f"{name} ({counted(rows, 'row')})" for name, rows in counts.items()},
     )
+
+
+def _tally(labels: pd.Categorical, transported: Bools) -> pd.DataFrame:
+    """The rows and the transports of each label in use."""
+    pairs = np.multiply(labels.codes, 2, dtype=np.intp)
+    pairs += np.int8(2) + transported
+    counts = np.bincount(pairs, minlength=2 * len(labels.categories) + 2).reshape(-1, 2)[1:]
+    tally = pd.DataFrame(
+        {"rows": counts.sum(axis=1), "transports": counts[:, 1]}, labels.categories
+    )
+    return tally[tally["rows"] > 0]
 
 
 def _as_spelt(wanted: tuple[str, ...], counts: dict[str, int]) -> tuple[str, ...]:
@@ -59,14 +73,14 @@ def _as_spelt(wanted: tuple[str, ...], counts: dict[str, int]) -> tuple[str, ...
     return tuple(name for name in counts if name.casefold() in folded)
 
 
-def idle_units_warning(units: pd.Series, transported: pd.Series) -> str | None:
+def idle_units_warning(units: pd.Categorical, transported: Bools) -> str | None:
     """What to say if a file without unit types seems to hold fire engines too."""
-    by_unit = transported.groupby(units, observed=True).agg(["size", "sum"])
-    never = by_unit[(by_unit["size"] >= 20) & (by_unit["sum"] == 0)]
-    if not transported.any() or never["size"].sum() < 0.05 * len(units):
+    by_unit = _tally(units, transported)
+    never = by_unit[(by_unit["rows"] >= 20) & (by_unit["transports"] == 0)]
+    if not transported.any() or never["rows"].sum() < 0.05 * len(units):
         return None
     return (
-        f"{counted(len(never), 'unit')}, such as {never['size'].idxmax()}, never took a patient to "
+        f"{counted(len(never), 'unit')}, such as {never['rows'].idxmax()}, never took a patient to "
         "hospital, yet count as ambulances because the file has no unit types. If they are not, "
         "add a column of unit types or export only the ambulances."
     )

@@ -1,0 +1,55 @@
+"""Millions of rows that can be dropped and reordered without copying every column each time."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints
+
+
+class Frame:
+    """Arrays or categories of one length. Each follows `keep` when it is next asked for."""
+
+    def __init__(self, columns: dict[str, Any]) -> None:
+        self._columns = columns
+        self._length = len(next(iter(columns.values())))
+        self._pending: dict[str, Ints] = {}
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._pending:
+            self[name] = _taken(self._columns[name], self._pending[name])
+        return self._columns[name]
+
+    def __setitem__(self, name: str, column: Any) -> None:
+        self._columns[name] = column
+        self._pending.pop(name, None)
+
+    def at(self, name: str, positions: Ints) -> Any:
+        """Some rows of a column."""
+        pending = self._pending.get(name)
+        return _taken(self._columns[name], positions if pending is None else pending[positions])
+
+    def pop(self, name: str) -> Any:
+        """Remove a column and return it, so that its memory is freed once it is used."""
+        column = self[name]
+        del self._columns[name]
+        return column
+
+    def keep(self, positions: Ints) -> None:
+        """Keep only these rows, in this order."""
+        earlier = {id(pending): pending for pending in self._pending.values()}
+        joined = {key: pending[positions] for key, pending in earlier.items()}
+        self._pending = {
+            name: joined[id(self._pending[name])] if name in self._pending else positions
+            for name in self._columns
+        }
+        self._length = len(positions)
+
+
+def _taken(column: Any, positions: Ints) -> Any:
+    if getattr(column, "strides", None) == (0,):  # one value for all rows
+        return np.broadcast_to(column[0], len(positions))
+    return column.take(positions)
