@@ -29,6 +29,7 @@ from .table import SAMPLE_ROWS, TITLE_ROWS, Cells, Chunk, Table, above_data, fin
 BLOCK_SIZE = 1 << 23
 _HEAD_SIZE = 1 << 20
 _PIECE_SIZE = 1 << 19
+_ROW_SIZE = 1 << 16
 _LONGEST_LINE = 1 << 23
 _SEPARATORS = "\t;|,"  # on a tie the first wins, as commas also stand in numbers and names
 _LINES_IN_A_CELL = 200
@@ -92,7 +93,7 @@ def _measure(
     return lines, foreign
 
 
-def _is_ascii(text: bytes) -> bool:
+def _is_ascii(text: bytes | memoryview) -> bool:
     """Several times faster than `bytes.isascii`, and other threads can run meanwhile."""
     return bool(np.frombuffer(text, np.uint8).max(initial=0) < 128)
 
@@ -105,7 +106,7 @@ def _encoded(text: str | bytes) -> bytes:
     return text.encode() if isinstance(text, str) else text
 
 
-def _count(block: bytes, character: str) -> int:
+def _count(block: bytes | memoryview, character: str) -> int:
     """Several times faster than `bytes.count`, in pieces that fit the processor's cache."""
     codes = np.frombuffer(block, np.uint8)
     starts = range(0, len(codes), _PIECE_SIZE)
@@ -157,7 +158,28 @@ def _swallows_rows(first_line: str, row: list[str], separator: str) -> bool:
     return any("\n" in cell and cell.count(separator) >= 0.8 * separators for cell in row)
 
 
-def _ahead(parse: Callable[[bytes], Chunk], blocks: Iterator[bytes]) -> Iterator[Chunk]:
+def _next_block(stream: IO[Any]) -> memoryview:
+    """About `BLOCK_SIZE` bytes that end with a row."""
+    if isinstance(stream, io.BufferedIOBase):
+        # Arrow reuses the memory of earlier blocks, which is far cheaper than the system's.
+        room = memoryview(pa.allocate_buffer(BLOCK_SIZE + _ROW_SIZE)).cast("B")
+        size = stream.readinto(room[:BLOCK_SIZE])
+    else:
+        room = memoryview(_encoded(stream.read(BLOCK_SIZE)))
+        size = len(room)
+    lines = [_encoded(stream.readline())]
+    quotes = _count(room[:size], '"') + lines[0].count(b'"')
+    while quotes % 2 and len(lines) <= _LINES_IN_A_CELL:
+        lines.append(_encoded(stream.readline()))
+        quotes += lines[-1].count(b'"')
+    rest = b"".join(lines)
+    if size + len(rest) >= len(room):
+        return memoryview(b"".join([room[:size], rest]))
+    room[size : size + len(rest)] = rest
+    return room[: size + len(rest)]
+
+
+def _ahead(parse: Callable[[memoryview], Chunk], blocks: Iterator[memoryview]) -> Iterator[Chunk]:
     """Each block parsed, in order, with the next few under way on other threads."""
     with ThreadPoolExecutor(_THREADS) as threads:
         pending: deque[Future[Chunk]] = deque()
@@ -182,9 +204,9 @@ class _Layout:
     """Cells in a full row: more than are `named` where each row ends in a separator."""
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
-        def parse(block: bytes) -> Chunk:
+        def parse(block: memoryview) -> Chunk:
             if not _is_ascii(block):
-                block = block.decode("utf-8", ELSE_WESTERN).encode()
+                block = memoryview(str(block, "utf-8", ELSE_WESTERN).encode())
             return self._regular(block, columns) or self._irregular(block, columns)
 
         first_row = self.skipped + 1
@@ -195,7 +217,7 @@ class _Layout:
                 )
                 first_row += len(chunk.rows) + len(chunk.broken)
 
-    def _blocks(self) -> Iterator[bytes]:
+    def _blocks(self) -> Iterator[memoryview]:
         """The text below the headers, cut between rows."""
         with self.source.open() as binary:
             stream: IO[Any] = binary
@@ -203,15 +225,10 @@ class _Layout:
                 stream = io.TextIOWrapper(binary, self.encoding, ELSE_WESTERN)
             for _ in range(self.skipped_lines):
                 stream.readline()
-            while block := _encoded(stream.read(BLOCK_SIZE) + stream.readline()):
-                quotes = _count(block, '"') if b'"' in block else 0
-                rest: list[bytes] = []
-                while quotes % 2 and len(rest) < _LINES_IN_A_CELL:
-                    rest.append(_encoded(stream.readline()))
-                    quotes += rest[-1].count(b'"')
-                yield b"".join([block, *rest]).removeprefix(codecs.BOM_UTF8)
+            while block := _next_block(stream):
+                yield block[3:] if block[:3] == codecs.BOM_UTF8 else block
 
-    def _regular(self, data: bytes, columns: Sequence[int]) -> Chunk | None:
+    def _regular(self, data: memoryview, columns: Sequence[int]) -> Chunk | None:
         names = [str(column) for column in range(self.width)]
         wanted = [*dict.fromkeys(columns), *range(self.named, self.width)]
         try:
@@ -234,16 +251,16 @@ class _Layout:
         unnamed = (table[name].unique().to_pylist() for name in names[self.named :])
         if (
             len(table.to_batches()) != 1
-            or table.num_rows != _count(data, "\n") + (not data.endswith(b"\n"))
+            or table.num_rows != _count(data, "\n") + (data[-1:] != b"\n")
             or any(cells != [""] for cells in unnamed)
-            or f'{self.separator} "'.encode() in data[:10_000]
+            or f'{self.separator} "'.encode() in bytes(data[:10_000])
         ):
             return None
         texts = [table[names[column]].chunk(0) for column in columns]
         return Chunk(np.arange(table.num_rows), texts)
 
-    def _irregular(self, data: bytes, columns: Sequence[int]) -> Chunk:
-        block = _with_line_feeds(data.decode())
+    def _irregular(self, data: memoryview, columns: Sequence[int]) -> Chunk:
+        block = _with_line_feeds(str(data, "utf-8"))
         numbers, cells, broken = [], [], []
         widths = []
         for number, (row, _) in enumerate(_records(block, self.separator)):
