@@ -1,20 +1,24 @@
 """How long reading calls takes, against a bare `pandas.read_csv` of the same file.
 
-The files are synthetic: San Francisco's real rows repeated with later dates, new call numbers and
-places moved by up to 50 m. "DataSF" keeps all 36 columns and every unit type. "Lean" is the hard
-case: only ambulances, only the 12 columns that are used, and US dates with AM and PM, so pandas
-has nothing to waste time on and OpenEMS nothing to skip.
+The files are synthetic. "DataSF" is San Francisco's real rows, with all 36 columns and every unit
+type, repeated with later dates, new call numbers and places moved by up to 50 m. "Austin" is the
+demo city in Austin's layout, as in `whole_study`. "Lean" is the hardest case: San Francisco's
+ambulances alone, only the 12 columns that are used, and US dates with AM and PM, so pandas has
+nothing to waste time on and OpenEMS nothing to skip.
 
-Each reading runs in a fresh process, after its imports, with the file in the system's cache. Times
-are the lesser of two runs for the small files and one run for the large. Both use several threads,
-so the ratio of CPU time is given too. pandas only splits the text; `read_calls` also parses times,
-matches rows to calls and checks them. Memory is the peak of the whole process.
+Each reading runs in a fresh process, after its imports, with the file in the system's cache. The
+readers take turns, and times are medians of 7 runs for the small files and 3 for the large. Both
+use several threads. pandas only splits the text; `read_calls` also parses times, applies the time
+zone, matches rows to calls and checks them. The last column is therefore a second baseline, run
+once: pandas told which columns hold the times and in what format. Memory is the process's peak.
 """
 
 import resource
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,25 +28,33 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from openems_core.reading import read_calls
+from benchmarks import whole_study
+from openems_core.reading import ReadOptions, read_calls
 from tests.real_data import SAN_FRANCISCO
 
-SIZES = (250_000, 2_500_000)
+RUNS = {250_000: 7, 2_500_000: 3}
 TARGET = 2.0
+_AMBULANCES = ["MEDIC", "PRIVATE"]
+_TIMES = {
+    "DataSF": ("(?<!entry)_timestamp$", "%Y-%m-%d %H:%M:%S.%f UTC"),
+    "Austin": ("^Time_", "%Y-%m-%d %H:%M:%S"),
+    "Lean": ("_timestamp$", "%m/%d/%Y %I:%M:%S %p"),
+}
 
 
-def write_calls(path: Path, rows: int, *, lean: bool) -> None:
-    """Repeat the real rows, at a rate that fits any size into two years."""
+def write_calls(path: Path, calls: int, *, lean: bool) -> None:
+    """Repeat the real rows until ambulances answer that many calls, within two years."""
     real = pd.read_csv(SAN_FRANCISCO / "calls_2018_01.csv", dtype=str)
     moments = [name for name in real if name.endswith("_timestamp")]
+    served = real.loc[real["unit_type"].isin(_AMBULANCES), "call_number"].nunique()
     if lean:
         moments.remove("entry_timestamp")
         kept = ["call_number", "unit_id", "final_priority", *moments, "latitude", "longitude"]
-        real = real.loc[real["unit_type"].isin(["MEDIC", "PRIVATE"]), kept]
+        real = real.loc[real["unit_type"].isin(_AMBULANCES), kept]
     times = {name: pd.to_datetime(real[name].str[:19]).to_numpy("M8[s]") for name in moments}
     call = pd.factorize(real["call_number"])[0]
     random = np.random.default_rng(0)
-    copies = -(-rows // len(real))
+    copies = -(-calls // served)
     text = {
         name: pa.array(cells.mask(cells.str.contains(","), '"' + cells + '"'))
         for name, cells in real.items()
@@ -58,8 +70,7 @@ def write_calls(path: Path, rows: int, *, lean: bool) -> None:
             for name in ("latitude", "longitude"):
                 moved = real[name].astype(float) + random.uniform(-4e-4, 4e-4, len(real))[call]
                 columns[name] = pa.array(moved.round(7))
-            part = pa.table(columns).slice(0, rows - copy * len(real))
-            cells = [column.cast(pa.string()).fill_null("") for column in part.columns]
+            cells = [column.cast(pa.string()).fill_null("") for column in columns.values()]
             lines = pc.binary_join_element_wise(*cells, ",").to_pylist()
             file.write("\n".join([*lines, ""]))
 
@@ -73,39 +84,68 @@ def _spelt(times: np.ndarray, *, american: bool) -> pa.Array:
     return pc.binary_join_element_wise(before, middle, after, "")
 
 
-def _timed(path: Path, ours: bool) -> tuple[float, float, float, int]:
-    """Seconds, CPU seconds, peak GB and the number of calls."""
-    start, start_cpu = time.perf_counter(), time.process_time()
-    calls = len(read_calls([path]).history.calls) if ours else len(pd.read_csv(path))
-    seconds, cpu_s = time.perf_counter() - start, time.process_time() - start_cpu
+def _bare(path: Path) -> int:
+    return len(pd.read_csv(path))
+
+
+def _with_times(path: Path, layout: str) -> int:
+    names, spelling = _TIMES[layout]
+    times = list(pd.read_csv(path, nrows=0).filter(regex=names))
+    rows = pd.read_csv(path, parse_dates=times, date_format=spelling)
+    assert all(rows[name].dtype.kind == "M" for name in times)
+    return len(rows)
+
+
+def _ours(path: Path) -> int:
+    return len(read_calls([path], ReadOptions(time_zone="America/Los_Angeles")).history.calls)
+
+
+def _timed(read: Callable[[Path], int], path: Path) -> tuple[float, float, int]:
+    """Seconds, peak GB and what `read` counted."""
+    start = time.perf_counter()
+    count = read(path)
+    seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, cpu_s, peak / (1e9 if sys.platform == "darwin" else 1e6), calls
+    return seconds, peak / (1e9 if sys.platform == "darwin" else 1e6), count
 
 
-def _best(path: Path, ours: bool, runs: int) -> tuple[float, float, float, int]:
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        return min(pool.submit(_timed, path, ours).result() for _ in range(runs))
+def _write(path: Path, layout: str, calls: int) -> None:
+    if layout == "Austin":
+        whole_study.write_calls(whole_study.doubled_year(path.parent)[0], calls, path)
+    else:
+        write_calls(path, calls, lean=layout == "Lean")
+
+
+def _row(layout: str, size: int) -> str:
+    with (
+        TemporaryDirectory() as folder,
+        ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
+    ):
+        path = Path(folder) / "calls.csv"
+        pool.submit(_write, path, layout, size).result()  # a child inherits its parent's peak
+        runs = [
+            [pool.submit(_timed, read, path).result() for read in (_bare, _ours)]
+            for _ in range(RUNS[size])
+        ]
+        with_times_s, _, _ = pool.submit(_timed, partial(_with_times, layout=layout), path).result()
+    (bare_s, bare_gb, rows), (seconds, peak_gb, calls) = np.median(runs, axis=0)
+    verdict = "met" if seconds <= TARGET * bare_s else "missed"
+    return (
+        f"| {layout} | {calls:,.0f} | {rows:,.0f} | {bare_s:.2f} s | {seconds:.2f} s "
+        f"| {seconds / bare_s:.2f}, {verdict} | {bare_gb:.2f}, {peak_gb:.2f} "
+        f"| {seconds / with_times_s:.2f} |"
+    )
 
 
 def main() -> None:
     print(
-        "| file | rows | calls | pandas | ours | ratio | CPU ratio | target | GB (pandas, ours) |"
+        f"| file | calls | rows | pandas | ours | ratio (target: at most {TARGET:g}) "
+        "| GB (pandas, ours) | ratio to pandas parsing the times |"
     )
-    print("| --- " * 9 + "|")
-    for rows in SIZES:
-        for layout in ("DataSF", "Lean"):
-            with TemporaryDirectory() as folder:
-                path = Path(folder) / "calls.csv"
-                write_calls(path, rows, lean=layout == "Lean")
-                runs = 2 if rows == SIZES[0] else 1
-                bare_s, bare_cpu_s, bare_gb, _ = _best(path, False, runs)
-                seconds, cpu_s, peak_gb, calls = _best(path, True, runs)
-            print(
-                f"| {layout} | {rows:,} | {calls:,} | {bare_s:.1f} s | {seconds:.1f} s "
-                f"| {seconds / bare_s:.2f} | {cpu_s / bare_cpu_s:.2f} | at most {TARGET:g} "
-                f"| {bare_gb:.2f}, {peak_gb:.2f} |",
-                flush=True,
-            )
+    print("| --- " * 8 + "|")
+    for layout in _TIMES:
+        for size in RUNS:
+            print(_row(layout, size), flush=True)
 
 
 if __name__ == "__main__":

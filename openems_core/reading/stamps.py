@@ -22,6 +22,7 @@ _EXCEL_EPOCH_DAY = 25_569
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "edt": -4, "est": -5, "cdt": -5, "cst": -6}
 _ZONE_HOURS |= {"mdt": -6, "mst": -7, "pdt": -7, "pst": -8, "cet": 1, "cest": 2}
+_FARTHEST_ZONE_S = 14 * 3600
 _LONGEST = 80
 _LOWER_CASE = np.uint8(0x20)
 _HASH_FACTOR = np.uint64(1_099_511_628_211)
@@ -209,6 +210,7 @@ def _read_fields(fields: _Fields, characters: Ints) -> _Parts:
         clock_s[(clock_s > DAY_S) | (minute >= 60) | (second > 60)] = np.nan
     if "sign" in found:
         offset_s = seconds(number("zone_hour"), number("zone_minute"))
+        parts["second"][offset_s > _FARTHEST_ZONE_S] = np.nan
         parts["offset_s"] = offset_s if found["sign"] == "+" else -offset_s
     elif found.get("zone") in _ZONE_HOURS:
         parts["offset_s"] = np.broadcast_to(np.float32(3600 * _ZONE_HOURS[found["zone"]]), count)

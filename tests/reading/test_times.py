@@ -155,6 +155,16 @@ class TestZones:
             read(tmp_path, export)
         assert_same(read(tmp_path, export, time_zone=ZONE), clean)
 
+    def test_one_cell_with_an_offset_does_not_move_its_column(self, rows, clean, tmp_path):
+        text = rows.astype(str)
+        text.loc[text["on_scene"].first_valid_index(), "on_scene"] += "-08:00"
+        assert_same(read(tmp_path, text), clean)
+
+    def test_an_offset_that_no_zone_has_makes_a_time_unreadable(self, tmp_path):
+        lines = [f"2018-02-20T10:00+{hours}:00,37.7,-122.4" for hours in (14, 15)]
+        reading = read(tmp_path, "\n".join(["time,lat,lon", *lines, lines[0]]), time_zone=ZONE)
+        assert reading.set_aside[SetAside.NO_TIME] == 1
+
     def test_a_lost_am_and_pm_is_noticed(self, rows, tmp_path):
         reading = read(tmp_path, retimed(rows, "%Y-%m-%d %I:%M:%S"))
         assert any("AM and PM" in warning for warning in reading.warnings)
