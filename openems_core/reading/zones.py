@@ -5,21 +5,16 @@ service: it is quietest shortly before dawn.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
-import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Ints
+from .offsets import localised, shown
 from .options import ReadOptions, question
 from .stamps import DAY_S
 
 _QUIETEST_HOUR = 4.0
 _TOLERATED_HOURS = 3.0
-_SKIPPED = pd.Timedelta(hours=1)
-"""How far a time is moved if spring skips it."""
-_DAYS = 48_000  # beyond the last year that is read
 
 
 @dataclass(frozen=True)
@@ -43,14 +38,14 @@ class Clocks:
             instants = written_s - self.unlabelled_s if self.unlabelled_s else written_s
         else:
             assert self.zone is not None
-            instants = _localised(written_s, self.zone, not_before)
+            instants = localised(written_s, self.zone, not_before)
         if self.labels:
             return np.where(np.isnan(offset_s), instants, written_s - offset_s)
         return instants
 
     def local(self, written_s: Floats, instants: Floats) -> Floats:
         """What the service's clocks showed."""
-        return written_s if self.zone is None else _shown(instants, self.zone)
+        return written_s if self.zone is None else shown(instants, self.zone)
 
 
 def choose_clocks(
@@ -80,7 +75,7 @@ def choose_clocks(
             "written. If they really are UTC, set the time zone."
         ]
     known_s = written_s[np.isfinite(written_s)]
-    off_written, off_converted = (_hours_off(_by_hour(s)) for s in (known_s, _shown(known_s, zone)))
+    off_written, off_converted = (_hours_off(_by_hour(s)) for s in (known_s, shown(known_s, zone)))
     if abs(off_written) <= _TOLERATED_HOURS < abs(off_converted):
         return as_written, [
             f"{name}: the times are labelled UTC, but the daily pattern says that they are local: "
@@ -129,52 +124,3 @@ def _hours_off(counts: Ints) -> float:
 
 def _quietest(hours_off: float) -> str:
     return f"{round(_QUIETEST_HOUR + hours_off) % 24}:00"
-
-
-def _localised(written_s: Floats, zone: str, not_before: Floats | None) -> Floats:
-    offset_s, changing = _offsets_by_day(written_s, zone)
-    instants = written_s - offset_s
-    if len(changing):
-        times = _times(written_s[changing])
-        summer, winter = (
-            _seconds(times.tz_localize(zone, np.full(len(times), dst), _SKIPPED).tz_convert(None))
-            for dst in (True, False)
-        )
-        early = False if not_before is None else summer < not_before[changing]
-        instants[changing] = np.where(early, winter, summer)
-    return instants
-
-
-def _shown(instants: Floats, zone: str) -> Floats:
-    offset_s, changing = _offsets_by_day(instants, zone)
-    shown = instants + offset_s
-    if len(changing):
-        shown[changing] = _converted(instants[changing], zone)
-    return shown
-
-
-def _offsets_by_day(seconds: Floats, zone: str) -> tuple[Floats, Ints]:
-    """Each time's offset from UTC, and which times are too near a change to go by the day."""
-    days = (np.fmax(seconds, 0) / DAY_S).astype(np.intp)
-    offset_s = _daily_offsets(zone).take(days, mode="clip")
-    return offset_s, np.flatnonzero(np.isnan(offset_s) & np.isfinite(seconds))
-
-
-@cache
-def _daily_offsets(zone: str) -> Floats:
-    """The offset on each day since 1970, NaN if it changes on that day or one beside it."""
-    midnights = np.arange(-1, _DAYS + 2) * float(DAY_S)
-    around = sliding_window_view(_converted(midnights, zone) - midnights, 4)
-    return np.where(np.ptp(around, axis=1) == 0, around[:, 0], np.nan)
-
-
-def _converted(instants: Floats, zone: str) -> Floats:
-    return _seconds(_times(instants).tz_localize("UTC").tz_convert(zone).tz_localize(None))
-
-
-def _times(seconds: Floats) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(seconds.astype(np.int64).view("datetime64[s]"))
-
-
-def _seconds(times: pd.DatetimeIndex) -> Floats:
-    return np.where(times.isna(), np.nan, times.as_unit("s").asi8)

@@ -1,8 +1,5 @@
 """The short cuts that make millions of rows quick to read change no result."""
 
-import datetime as dt
-from zoneinfo import ZoneInfo
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,8 +7,8 @@ import pytest
 from openems_core.errors import AmbiguousInputError
 from openems_core.reading import delimited
 from openems_core.reading.frame import Frame
+from openems_core.reading.offsets import localised, shown
 from openems_core.reading.quality import Remark
-from openems_core.reading.zones import Clocks
 from tests.reading.exports import assert_same, read, retimed
 
 
@@ -63,14 +60,23 @@ def test_call_numbers_of_any_form_match_the_same_rows(spell, rows, tmp_path):
     assert_same(read(tmp_path, spelt), read(tmp_path, rows))
 
 
-@pytest.mark.parametrize("zone", ["America/Los_Angeles", "Pacific/Auckland", "Australia/Lord_Howe"])
-def test_offsets_looked_up_by_day_agree_with_zoneinfo(zone):
-    instants = np.arange(1_514_764_800, 1_546_300_800, 1_700.0)
-    shown = [dt.datetime.fromtimestamp(instant, ZoneInfo(zone)) for instant in instants]
-    local_s = instants + [time.utcoffset().total_seconds() for time in shown]
-    clocks, no_labels = Clocks(zone, False, None), np.full(len(instants), np.nan)
-    np.testing.assert_array_equal(clocks.local(instants, instants), local_s)
-    np.testing.assert_array_equal(clocks.instants(local_s, no_labels, instants - 60), instants)
+@pytest.mark.parametrize("pieces", [1, 400])
+@pytest.mark.parametrize(
+    "zone", ["America/Los_Angeles", "Europe/Dublin", "Australia/Lord_Howe", "Africa/Casablanca"]
+)
+def test_offsets_agree_with_pandas(zone, pieces):
+    times = pd.date_range("2017-06-01", "2019-06-01", freq="15min", unit="s", tz="UTC")
+    local = times.tz_convert(zone).tz_localize(None)
+    for both in np.array_split(np.stack([times.asi8, local.asi8]).astype(float), pieces, axis=1):
+        instants, local_s = both
+        assert (shown(instants, zone) == local_s).all()
+        assert (localised(local_s, zone, not_before=instants - 60) == instants).all()
+
+
+def test_a_repeated_time_is_the_first_and_a_skipped_one_is_moved_on():
+    written = np.array(["2018-11-04 01:30", "2018-03-11 02:30"], "M8[s]").astype(float)
+    instants = localised(written, "America/Los_Angeles").astype("M8[s]")
+    assert instants.astype(str).tolist() == ["2018-11-04T08:30:00", "2018-03-11T10:30:00"]
 
 
 def test_a_frame_keeps_the_rows_that_pandas_keeps():
