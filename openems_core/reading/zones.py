@@ -15,6 +15,7 @@ from .stamps import DAY_S
 
 _QUIETEST_HOUR = 4.0
 _TOLERATED_HOURS = 3.0
+_SAMPLE = 50_000
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ def choose_clocks(
             "written. If they really are UTC, set the time zone."
         ]
     known_s = written_s[np.isfinite(written_s)]
+    known_s = known_s[:: len(known_s) // _SAMPLE + 1]
     off_written, off_converted = (_hours_off(_by_hour(s)) for s in (known_s, shown(known_s, zone)))
     if abs(off_written) <= _TOLERATED_HOURS < abs(off_converted):
         return as_written, [
