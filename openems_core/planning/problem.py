@@ -114,12 +114,12 @@ def limits_from(settings: LimitSettings, stations: Sequence[Site], today: Ints) 
     )
 
 
-def around(limits: Limits, counts: Ints, ambulances: int) -> Limits:
-    """Limits for bringing `counts` to `ambulances`. They may break the planner's to begin with.
+def around(limits: Limits, counts: Ints) -> Callable[[Ints], bool]:
+    """What `counts` may grow or shrink to. They may break the planner's limits to begin with.
 
-    Nothing is pinned, no site opens, and a station over its capacity just takes no more. Where
-    the fleet would then not fit, capacities are lifted: this is a yardstick, not a plan.
+    Nothing is pinned, no site opens, and a station over its capacity just takes no more. Once all
+    are full, capacities are lifted: this is a yardstick, not a plan.
     """
     assert limits.upper is not None and limits.candidates is not None
     upper = np.maximum(np.where(limits.candidates, 0, limits.upper), counts)
-    return Limits(upper=upper if upper.sum() >= ambulances else np.where(upper > 0, ambulances, 0))
+    return lambda plan: not (plan[upper == 0] if plan.sum() > upper.sum() else plan > upper).any()

@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import Ints
 from ..samples import Sample
 from ..sites import places
-from ..solvers import Limits
 from ..world import World
 from .objective import Goal
 from .search import Search
@@ -26,10 +25,10 @@ class Tuner:
         """How bad a roster is, by the planner's objective."""
         return self._goal.loss(self._simulator.response_s(roster).take(self._scored, axis=1))
 
-    def search(self, roster_of: Callable[[Ints], Ints], limits: Limits) -> Search:
+    def search(self, roster_of: Callable[[Ints], Ints], allows: Callable[[Ints], bool]) -> Search:
         """A search over ambulances by station, each put on duty by `roster_of`."""
         return Search(
             lambda counts: self.loss(roster_of(counts)) if counts.any() else np.inf,
-            limits.allows,
+            allows,
             self._apart_s,
         )

@@ -110,11 +110,9 @@ def plans(study: Study, progress: Progress) -> Plans:
     counts = {name: solution.counts for name, solution in solutions.items()}
 
     current = world(study).calibration.fleet.counts
-    resizing = tuner(study).search(
-        rostering(study).roster, around(limits(study), current, ambulances)
-    )
+    resizing = tuner(study).search(rostering(study).roster, around(limits(study), current))
     resized = resizing.resized(current, ambulances, portion(progress, 0.4, 0.5))[-1]
-    search = tuner(study).search(rostering(study).roster, limits(study))
+    search = tuner(study).search(rostering(study).roster, limits(study).allows)
     best = search.best_of([resized, *counts.values()])
     if "tuned" in settings.models:
         end = 0.7 if settings.shifts else 1

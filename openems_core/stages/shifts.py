@@ -39,7 +39,8 @@ def plan_by_shift(study: Study, base: Ints, progress: Progress) -> Plan:
         own = replace(problem(study), demand=problem(study).demand.during(hours))
         solved = own.solve("stochastic", ambulances, settings, limits(study), alpha=0.0)
         sample = tuning_sample(study, hours & scored)
-        search = Tuner(world(study), sample, goal(study, sample)).search(roster_of, limits(study))
+        judge = Tuner(world(study), sample, goal(study, sample))
+        search = judge.search(roster_of, limits(study).allows)
         kept = rule.roster(base, np.full_like(on_duty, ambulances))[0]
         starts = [counts for counts in (kept, solved.counts) if counts.sum() == ambulances]
         share = np.array([number, number + 1]) / len(settings.shifts)

@@ -69,8 +69,7 @@ def ladders(study: Study, progress: Progress) -> Ladders:
     sizes = fleet_sizes(study)
 
     def ladder(counts: Ints, progress: Progress) -> dict[int, Ints]:
-        allowed = around(limits(study), counts, sizes[-1])
-        search = tuner(study).search(rostering(study).roster, allowed)
+        search = tuner(study).search(rostering(study).roster, around(limits(study), counts))
         down = search.resized(counts, min(sizes[0], counts.sum()), portion(progress, 0, 0.5))
         up = search.resized(counts, max(sizes[-1], counts.sum()), portion(progress, 0.5, 1))
         return {int(rung.sum()): rung for rung in (*down, *up)}
@@ -100,7 +99,7 @@ def fleet_point(study: Study, ambulances: int) -> Point:
             if solution.timed_out:
                 notes.append(f"With {ambulances}, the {model} solver stopped at the time limit.")
     if "tuned" not in counts:
-        search = tuner(study).search(rostering(study).roster, limits(study))
+        search = tuner(study).search(rostering(study).roster, limits(study).allows)
         solved = [one for name, one in counts.items() if name != "current"]
         solved = solved or [solve(study, "stochastic", ambulances).counts]
         counts["tuned"] = search.tuned(search.best_of([warm, kept, *solved]))
@@ -137,7 +136,7 @@ def move_sweep(study: Study, progress: Progress) -> Sweep:
                     )
                     .counts
                 )
-            search = tuner(study).search(rostering(study).roster, allowed)
+            search = tuner(study).search(rostering(study).roster, allowed.allows)
             share = portion(progress, moves / (most + 1), (moves + 1) / (most + 1))
             start = search.best_of([counts, _best(study)])
             counts = search.tuned(start, about(f"Move {moves}", share)) if moves else start

@@ -14,7 +14,7 @@ from .study import Study
 
 T = TypeVar("T")
 
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 """Raise it when a stage's result, or a setting's default, changes: stored results go stale."""
 
 _ANY: TypeAdapter[Any] = TypeAdapter(Any)

@@ -93,9 +93,8 @@ def reoptimised(study: Study, scenario: Scenario, progress: Progress = silent) -
     situation = situation_of(study, scenario)
     judge = _tuner(study, situation)
     start = situation.roster[situation.roster.sum(axis=1).argmax()]
-    counts = judge.search(situation.placed, Limits(*_bounds(study, situation))).tuned(
-        start, progress
-    )
+    limits = Limits(*_bounds(study, situation))
+    counts = judge.search(situation.placed, limits.allows).tuned(start, progress)
     if judge.loss(situation.placed(counts)) >= judge.loss(situation.roster):
         return None
     return Place(counts=by_name(counts, situation.world.stations))

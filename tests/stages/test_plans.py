@@ -157,6 +157,23 @@ def test_a_fleet_that_fits_only_with_new_stations_is_planned(quick):
     assert len(set(plans(study).plans["tuned"].counts) - set(today)) == 1
 
 
+def test_keeping_todays_places_exceeds_a_capacity_only_at_sizes_that_need_it(quick):
+    today = quick.plans["current"].counts
+    roomy = quick.changed(sweep={"fewest": 20, "most": 22}).sweep("fleet").scores["kept"][-1]
+    spare = next(name for name in today if roomy.plan.counts[name] == today[name])
+    capacity = {
+        site.name: today.get(site.name, 0) for site in stations(quick) if not site.candidate
+    }
+    capacity[spare] += 1
+    study = quick.changed(
+        sweep={"fewest": 20, "most": 22}, limits={"capacity": capacity, "max_new_stations": 1}
+    )
+    _, fitting, too_many = (score.plan for score in study.sweep("fleet").scores["kept"])
+    assert fitting.counts == today | {spare: today[spare] + 1}
+    assert too_many.ambulances == 22
+    assert set(too_many.counts) <= set(capacity)
+
+
 def test_a_scenario_changed_from_a_plus_to_a_minus_is_tried_again(demo):
     fleets = []
     for kind in ("add", "remove"):
