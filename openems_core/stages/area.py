@@ -74,6 +74,13 @@ def road_file(study: Study, progress: Progress) -> Roads:
     return read_roads(file.path(study.folder), progress)
 
 
+@stage(inputs=lambda study: study.settings.files.matrix, stored=False)
+def matrix_file(study: Study, progress: Progress) -> TravelMatrix | None:
+    """The planner's own travel times, if any."""
+    file = study.settings.files.matrix
+    return read_matrix(file.path(study.folder)) if file else None
+
+
 def drawn_roads(study: Study) -> Floats:
     """The roads to draw. They stay on the map while the travel times are out of date."""
     if network.done(study):
@@ -96,19 +103,17 @@ def history(study: Study, progress: Progress) -> History:
     extent,
     stations,
     hospitals,
+    matrix_file,
     inputs=lambda study: (
         study.settings.files.roads,
-        study.settings.files.matrix,
         study.settings.area.snap_to_cells and _cells(study),
     ),
 )
 def network(study: Study, progress: Progress) -> Network:
     """Travel times from the planner's matrix, else from roads, else along straight lines."""
     files, calls = study.settings.files, history(study).calls
-    source: Roads | TravelMatrix | None = None
-    if files.matrix:
-        source = read_matrix(files.matrix.path(study.folder))
-    elif files.roads:
+    source: Roads | TravelMatrix | None = matrix_file(study)
+    if source is None and files.roads:
         source = road_file(study, portion(progress, 0, 0.3))
     return build_network(
         grid(study),
@@ -123,8 +128,8 @@ def network(study: Study, progress: Progress) -> Network:
 
 def with_saved_grid(study: Study) -> Study:
     """With the box and cells of the travel-time file, where that is a saved grid."""
-    file = study.settings.files.matrix
-    if not (file and (saved := read_matrix(file.path(study.folder)).grid)):
+    matrix = matrix_file(study)
+    if not (matrix and (saved := matrix.grid)):
         return study
     shape = saved.rows, saved.columns
     return study.changed(area={"box": saved.box, "cells": saved.size, "shape": shape})
