@@ -16,11 +16,7 @@ _USUAL = ("reported", "stochastic", "robust", "tuned", "by_shift")
 _USUAL_SCENARIOS = 2
 
 
-@stage(
-    comparison,
-    inputs=lambda study: [(id_, one.name, one.key) for id_, one in study.scenarios.items()],
-    stored=False,
-)
+@stage(comparison, inputs=lambda study: study.scenarios, stored=False)
 def lineup(study: Study, progress: Progress) -> Lineup:
     """Every plan and every scenario that can still be tried."""
     compared = comparison(study, progress)

@@ -5,9 +5,9 @@ Each reads as the subject of a sentence. `docs/what-ifs.md` says exactly what ea
 """
 
 import hashlib
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, NonNegativeInt
+from pydantic import Field, NonNegativeInt, SerializerFunctionWrapHandler, model_serializer
 
 from ..geography import Box
 from ..planning.plan import Plan
@@ -15,7 +15,16 @@ from ..settings_model import SettingsModel
 from ..words import counted
 
 
-class Add(SettingsModel):
+class _Edit(SettingsModel):
+    kind: str
+
+    @model_serializer(mode="wrap")
+    def _with_kind(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """The keys of results leave defaults out, yet must tell adding from removing."""
+        return {"kind": self.kind, **serialise(self)}
+
+
+class Add(_Edit):
     """One more ambulance: for the hours of one removed earlier, or else round the clock."""
 
     kind: Literal["add"] = "add"
@@ -25,7 +34,7 @@ class Add(SettingsModel):
         return f"Adding an ambulance at {self.station}"
 
 
-class Remove(SettingsModel):
+class Remove(_Edit):
     """One fewer at a station, in every hour in which it has any."""
 
     kind: Literal["remove"] = "remove"
@@ -35,7 +44,7 @@ class Remove(SettingsModel):
         return f"Losing an ambulance at {self.station}"
 
 
-class Move(SettingsModel):
+class Move(_Edit):
     """An ambulance goes to another station and keeps its hours."""
 
     kind: Literal["move"] = "move"
@@ -46,7 +55,7 @@ class Move(SettingsModel):
         return f"Moving an ambulance from {self.station} to {self.to}"
 
 
-class NewStation(SettingsModel):
+class NewStation(_Edit):
     """A new station, with an ambulance added as by `Add`."""
 
     kind: Literal["new_station"] = "new_station"
@@ -58,7 +67,7 @@ class NewStation(SettingsModel):
         return f"Opening {self.name} with one more ambulance"
 
 
-class CloseStation(SettingsModel):
+class CloseStation(_Edit):
     """A station closes, and its ambulances go to the nearest open one."""
 
     kind: Literal["close_station"] = "close_station"
@@ -68,7 +77,7 @@ class CloseStation(SettingsModel):
         return f"Closing {self.station}"
 
 
-class CloseHospital(SettingsModel):
+class CloseHospital(_Edit):
     """A hospital takes no more patients."""
 
     kind: Literal["close_hospital"] = "close_hospital"
@@ -78,7 +87,7 @@ class CloseHospital(SettingsModel):
         return f"Closing {self.hospital}"
 
 
-class ChangeDemand(SettingsModel):
+class ChangeDemand(_Edit):
     """So many times the calls, in a box or everywhere."""
 
     kind: Literal["demand"] = "demand"
@@ -90,7 +99,7 @@ class ChangeDemand(SettingsModel):
         return f"Having {_change(self.factor, 'more', 'fewer')} calls {where}"
 
 
-class ChangeHandover(SettingsModel):
+class ChangeHandover(_Edit):
     """Every hand-over at a hospital takes longer, or less long."""
 
     kind: Literal["handover"] = "handover"
@@ -101,7 +110,7 @@ class ChangeHandover(SettingsModel):
         return f"Spending {abs(self.change_min):g} min {way} on each hand-over"
 
 
-class ChangeSpeed(SettingsModel):
+class ChangeSpeed(_Edit):
     """So many times the speed on every road."""
 
     kind: Literal["speed"] = "speed"
@@ -111,7 +120,7 @@ class ChangeSpeed(SettingsModel):
         return f"Driving {_change(self.factor, 'faster', 'slower')}"
 
 
-class AllAtOne(SettingsModel):
+class AllAtOne(_Edit):
     """The whole fleet waits at one station."""
 
     kind: Literal["all_at_one"] = "all_at_one"
@@ -121,7 +130,7 @@ class AllAtOne(SettingsModel):
         return f"Putting the whole fleet at {self.station}"
 
 
-class Place(SettingsModel):
+class Place(_Edit):
     """The fleet is placed afresh, with as many on duty in each hour as before."""
 
     kind: Literal["place"] = "place"
