@@ -25,6 +25,7 @@ def equity(
     from ..equity.analysis import NOT_CAUSE
     from ..equity.models import MODEL_LABELS
     from ..stages.equity import analysis, analysis_notes, read_and_analyse
+    from ..study.jobs import tidy
     from ..study.study import Study
 
     files = {"tracts": tracts, "svi": svi, "districts": districts}
@@ -33,6 +34,7 @@ def equity(
         read_and_analyse(study, progress)
         made = analysis(study, progress)
     study = study.save()
+    tidy(study)
     if as_json:
         gap, models = made.gap_s, made.models.items()
         print_json(
