@@ -111,7 +111,8 @@ def _timed(read: Callable[[Path], int], path: Path) -> tuple[float, float, int]:
 
 def _write(path: Path, layout: str, calls: int) -> None:
     if layout == "Austin":
-        whole_study.write_calls(whole_study.doubled_year(path.parent)[0], calls, path)
+        year, _ = whole_study.doubled_year(path.parent)
+        whole_study.write_calls(year, round(1.002 * calls), path)  # a few lack a place or a time
     else:
         write_calls(path, calls, lean=layout == "Lean")
 
