@@ -32,7 +32,8 @@ def is_blank(cell: str) -> bool:
 
 
 def tidy(text: str) -> str:
-    """`text` on one line, without stray spaces or control characters."""
+    """`text` on one line, without stray spaces or control characters, its accents composed."""
+    text = unicodedata.normalize("NFC", text)
     return " ".join(re.sub(r"[\0-\x1f\x7f\ufeff]", " ", text).split())
 
 

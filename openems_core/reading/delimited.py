@@ -63,9 +63,7 @@ def open_delimited(
     sample = cells[skipped:]
     width = max(len(headers), _usual_width(sample)[0])
     title_lines = sum(taken for _, taken in records[:skipped])
-    as_is = encoding in ("utf-8", "utf-8-sig") and 2 * head.count(b"\n", 0, 50_000) > head.count(
-        b"\r", 0, 50_000
-    )
+    as_is = encoding in ("utf-8", "utf-8-sig") and not re.search(rb"\r[^\n]", head)
     layout = _Layout(
         source, None if as_is else encoding, separator, skipped, title_lines, len(headers), width
     )

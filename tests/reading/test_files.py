@@ -115,6 +115,16 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(form, rows, tmp_path):
     assert listed.loc[listed["reason"] == SetAside.NO_TIME, "row"].tolist() == [14]
 
 
+def test_a_title_that_ends_in_a_bare_carriage_return_costs_no_row(rows, tmp_path):
+    text = "Calls\rJanuary\r" + rows.to_csv(index=False, lineterminator="\n")
+    assert read(tmp_path, text).rows == len(rows)
+
+
+def test_a_name_is_one_name_however_its_accents_are_encoded(rows, tmp_path):
+    units = ["Zo\u00eb" if number % 2 else "Zoe\u0308" for number in rows.index]
+    assert set(read(tmp_path, rows.assign(unit=units)).history.trips["unit"]) == {"Zo\u00eb"}
+
+
 def test_a_stray_quotation_mark_swallows_no_rows(rows, clean, tmp_path):
     lines = csv(rows.assign(street="Main")).splitlines()
     for line in (5, 40):
