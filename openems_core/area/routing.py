@@ -9,18 +9,22 @@ from ..progress import Progress
 from .roads import Roads
 
 _SHORTEST_PIECE_S = 0.05  # a sparse matrix takes 0 for no road
+_MOST_WAYS_THROUGH = 100
 _JUNCTIONS_PER_REPORT = 1_000_000
 
 
 def graph_of(roads: Roads) -> csr_array:
     """Junctions x junctions: the seconds along the quickest piece that joins the two."""
-    count = len(roads.lat)
-    quickest_first = np.argsort(roads.drive_s, kind="stable")
-    pair = roads.start.astype(np.int64) * count + roads.end
-    pieces = quickest_first[np.unique(pair[quickest_first], return_index=True)[1]]
-    ends = roads.start[pieces].astype(np.int32), roads.end[pieces].astype(np.int32)
-    drive_s = np.maximum(roads.drive_s[pieces], _SHORTEST_PIECE_S)
-    return csr_array((drive_s, ends), shape=(count, count))
+    drive_s = np.maximum(roads.drive_s, _SHORTEST_PIECE_S)
+    return _quickest(roads.start, roads.end, drive_s, len(roads.lat))
+
+
+def _quickest(start: Ints, end: Ints, drive_s: Floats, count: int) -> csr_array:
+    pair = start.astype(np.int64) * count + end
+    order = np.argsort(pair)
+    firsts = np.flatnonzero(np.diff(pair[order], prepend=-1))
+    ends = start[order[firsts]].astype(np.int32), end[order[firsts]].astype(np.int32)
+    return csr_array((np.minimum.reduceat(drive_s[order], firsts), ends), shape=(count, count))
 
 
 def mainland(roads: Roads, counted: Bools) -> Bools:
@@ -31,6 +35,7 @@ def mainland(roads: Roads, counted: Bools) -> Bools:
 
 def seconds_between(graph: csr_array, junctions: Ints, progress: Progress) -> Floats:
     """The quickest time from each of the junctions to each."""
+    graph, junctions = _contracted(graph, junctions)
     road_s = np.empty((len(junctions), len(junctions)), dtype=np.float32)
     step = max(1, _JUNCTIONS_PER_REPORT // graph.shape[0])
     for first in range(0, len(junctions), step):
@@ -38,6 +43,31 @@ def seconds_between(graph: csr_array, junctions: Ints, progress: Progress) -> Fl
         some = slice(first, first + step)
         road_s[some] = dijkstra(graph, indices=junctions[some])[:, junctions]
     return road_s
+
+
+def _contracted(graph: csr_array, junctions: Ints) -> tuple[csr_array, Ints]:
+    """A smaller graph with the same times between the junctions, and their numbers in it."""
+    random = np.random.default_rng(0)
+    while True:
+        count, pieces = graph.shape[0], graph.tocoo()
+        start, end, drive_s = pieces.row, pieces.col, pieces.data
+        leaving = np.diff(graph.indptr)
+        # Each way in and way out of a junction that goes makes one new piece.
+        cost = np.bincount(end, minlength=count) * leaving + random.random(count)
+        cost[junctions] = np.inf
+        goes = cost < _MOST_WAYS_THROUGH
+        goes[np.where(cost[start] > cost[end], start, end)] = False  # never two neighbours
+        if goes.sum() <= 0.01 * count:
+            return graph, junctions
+        way_in = np.flatnonzero(goes[end])
+        onward = graph[end[way_in]].tocoo()
+        start = np.append(start, start[way_in][onward.row])
+        end = np.append(end, onward.col)
+        drive_s = np.append(drive_s, drive_s[way_in][onward.row] + onward.data)
+        stays = ~goes[start] & ~goes[end] & (start != end)
+        number = np.cumsum(~goes) - 1
+        graph = _quickest(number[start[stays]], number[end[stays]], drive_s[stays], number[-1] + 1)
+        junctions = number[junctions]
 
 
 def nearest_by_road(graph: csr_array, junctions: Ints) -> Ints:

@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
 from openems_core.area import Roads, build_network, drawing, make_grid, read_roads, waypoints
+from openems_core.area.routing import graph_of, seconds_between
 from openems_core.errors import CancelledError, InputError
 from openems_core.geography import Box, distance_m
+from openems_core.progress import silent
 from openems_core.sites import Site, places
 from tests.real_data import SAN_FRANCISCO
 
@@ -67,6 +71,21 @@ def test_road_times_are_the_quickest_that_networkx_finds(network):
     for origin in (0, 700, 1900):
         expected = nx.single_source_dijkstra_path_length(graph, nodes[origin], weight="s")
         assert network.road_s[origin] == pytest.approx([expected[n] for n in nodes], abs=0.2)
+
+
+@pytest.mark.parametrize("waypoint_count", [1, 2, 12, 60])
+@pytest.mark.parametrize("extra_pieces", [0, 40, 200])
+def test_times_between_a_few_junctions_are_those_of_the_whole_graph(waypoint_count, extra_pieces):
+    random = np.random.default_rng(0)
+    ring = np.column_stack([np.arange(60), np.roll(np.arange(60), 1)])
+    pieces = np.vstack([ring, random.integers(60, size=(extra_pieces, 2))]).tolist()
+    drive_s = random.uniform(1, 99, len(pieces))
+    roads = replace(village([50] * 60, *pieces), drive_s=drive_s)
+    graph = nx.MultiDiGraph()
+    graph.add_weighted_edges_from((*piece, s) for piece, s in zip(pieces, drive_s, strict=True))
+    some = random.permutation(60)[:waypoint_count]
+    expected = nx.floyd_warshall_numpy(graph, range(60))[np.ix_(some, some)]
+    assert seconds_between(graph_of(roads), some, silent) == pytest.approx(expected)
 
 
 def test_a_one_way_ring_takes_longer_against_its_direction():
