@@ -122,4 +122,10 @@ def around(limits: Limits, counts: Ints) -> Callable[[Ints], bool]:
     """
     assert limits.upper is not None and limits.candidates is not None
     upper = np.maximum(np.where(limits.candidates, 0, limits.upper), counts)
-    return lambda plan: not (plan[upper == 0] if plan.sum() > upper.sum() else plan > upper).any()
+
+    def allows(plan: Ints) -> bool:
+        if plan.sum() > upper.sum():
+            return not plan[upper == 0].any()
+        return not (plan > upper).any()
+
+    return allows

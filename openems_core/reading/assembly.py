@@ -1,8 +1,5 @@
 """From rows (see `rows`) to a `History`: which are one call, which repeat, which came first."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -28,7 +25,7 @@ def group_calls(rows: Frame) -> Ints:
     lat, lon = rows["lat"], rows["lon"]
     if number.min() < 0:
         number = np.where(number < 0, -time_s.astype(np.int64), number)
-    order, new = _sorted(number, lambda tied: [time_s[tied] + _within_second(rows, tied)])
+    order, new = _sorted(rows, number)
     later = np.flatnonzero(~new)
     this, then = order[later - 1], order[later]
     apart_s = time_s[then] - time_s[this]
@@ -42,10 +39,10 @@ def group_calls(rows: Frame) -> Ints:
     return calls
 
 
-def _sorted(key: Ints, ties: Callable[[Ints], Sequence[Any]]) -> tuple[Ints, Bools]:
-    """The stable order of `key`, and where in it a new value starts.
+def _sorted(rows: Frame, key: Ints) -> tuple[Ints, Bools]:
+    """The order of `key`, and where in it a new value starts.
 
-    `ties` gives further keys, the weightiest last, for just the positions that share a value.
+    Ties go by time, and within a second by place, so that the order of a file's rows has no effect.
     """
     bits, least = len(key).bit_length(), int(key.min())
     if (int(key.max()) - least).bit_length() + bits < 64:
@@ -60,15 +57,21 @@ def _sorted(key: Ints, ties: Callable[[Ints], Sequence[Any]]) -> tuple[Ints, Boo
     else:
         order = np.argsort(key, kind="stable")
         values = key[order]
-    new = np.append(True, values[1:] != values[:-1])
-    tied = np.flatnonzero(~(new & np.append(new[1:], True)))
-    order[tied] = order[tied][np.lexsort([*ties(order[tied]), values[tied]])]
+    new = _run_starts(values)
+    tied = _in_longer_runs(new)
+    some = order[tied]
+    within_second = np.nan_to_num(rows.at("lat", some) + np.pi * rows.at("lon", some)) % 1
+    order[tied] = some[np.lexsort([rows.at("steady_s", some) + within_second, values[tied]])]
     return order, new
 
 
-def _within_second(rows: Frame, positions: Ints) -> Floats:
-    """An order by place, so that the order of a file's rows has no effect."""
-    return np.nan_to_num(rows.at("lat", positions) + np.pi * rows.at("lon", positions)) % 1
+def _run_starts(values: Ints) -> Bools:
+    return np.append(True, values[1:] != values[:-1])
+
+
+def _in_longer_runs(starts: Bools) -> Ints:
+    """The positions that are not alone in their run."""
+    return np.flatnonzero(~(starts & np.append(starts[1:], True)))
 
 
 def share_places(rows: Frame, placed: Bools) -> Bools:
@@ -144,7 +147,7 @@ def build_history(rows: Frame) -> History:
     unreceived = np.isnan(rows.at("received_s", opening))
 
     call = np.cumsum(first) - 1
-    shared = np.flatnonzero(~(first & np.append(first[1:], True)))
+    shared = _in_longer_runs(first)
     some = order[shared]
     late_s = rows.at("steady_s", some) - calls["time_s"][call[shared]]
     keys = (
@@ -165,9 +168,8 @@ def build_history(rows: Frame) -> History:
         trips[name] = rows.pop(name).astype(np.float64)
         trips[name][shared] += late_s
     trips |= {name: np.require(rows.pop(name), None, "W") for name in ("origin_lat", "origin_lon")}
-    dispatch_s, turnout_s, travel_s = (trips[name][starts] for name in _TRIP_MOMENTS[:3])
-    travel_s -= turnout_s
-    turnout_s -= dispatch_s
+    dispatch_s, en_route_s, on_scene_s = (trips[name][starts] for name in _TRIP_MOMENTS[:3])
+    turnout_s, travel_s = en_route_s - dispatch_s, on_scene_s - en_route_s
     dispatch_s[unreceived] = travel_s[travel_s <= 0] = np.nan
     calls |= {"dispatch_s": dispatch_s, "turnout_s": turnout_s, "travel_s": travel_s}
     return History(pd.DataFrame(calls, copy=False), pd.DataFrame(trips, copy=False))
@@ -175,17 +177,13 @@ def build_history(rows: Frame) -> History:
 
 def _by_call(rows: Frame) -> tuple[Ints, Bools]:
     """The rows by the time of their call and then by their own, and where each call starts."""
-    time_s = rows["steady_s"]
-    order, _ = _sorted(
-        time_s.astype(np.int64), lambda tied: [time_s[tied] + _within_second(rows, tied)]
-    )
+    order, _ = _sorted(rows, rows["steady_s"].astype(np.int64))
     call = rows.pop("call")[order]
     opening = np.full(call.max() + 1, len(call), dtype=np.int32)
     np.minimum.at(opening, call, np.arange(len(call), dtype=np.int32))
     opening = opening[call]
     together = np.argsort(opening, kind="stable")
-    opening = opening[together]
-    return order[together], np.append(True, opening[1:] != opening[:-1])
+    return order[together], _run_starts(opening[together])
 
 
 def _in_use(labels: pd.Categorical) -> pd.Categorical:

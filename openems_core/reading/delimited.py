@@ -203,7 +203,7 @@ class _Layout:
 
     def chunks(self, columns: Sequence[int]) -> Iterator[Chunk]:
         def parse(block: memoryview) -> Chunk:
-            if not _is_ascii(block):
+            if self.encoding is None and not _is_ascii(block):
                 block = memoryview(str(block, "utf-8", ELSE_WESTERN).encode())
             return self._regular(block, columns) or self._irregular(block, columns)
 

@@ -108,7 +108,7 @@ def daily_pattern_warning(local_s: Floats) -> str | None:
 
 
 def _by_hour(local_s: Floats) -> Ints:
-    """How many of the calls fall in each hour of the day. None, if they span less than a day."""
+    """How many calls fall in each hour of the day. Zeros, if they span less than a day."""
     if np.ptp(local_s) < DAY_S:
         return np.zeros(24, dtype=int)
     since_1970 = np.bincount((local_s / 3600).astype(np.int64))
